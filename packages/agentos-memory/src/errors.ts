@@ -22,7 +22,8 @@ export type MemoryErrorCode =
   | 'EMBEDDING_MISMATCH'
   | 'INDEX_UNAVAILABLE'
   | 'CONSOLIDATION_FAILED'
-  | 'MIGRATION_FAILED';
+  | 'MIGRATION_FAILED'
+  | 'MIGRATION_INCOMPLETE';
 
 /** A fault that the memory itself detects. Faults of the database arrive as `StorageError`. */
 export class MemoryError extends TracekeepError<MemoryErrorCode> {

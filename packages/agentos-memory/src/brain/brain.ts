@@ -6,7 +6,7 @@ import type {
 } from '@tracekeep/sql-storage-core';
 import { indexBehind } from '../errors.ts';
 import type { Decay } from '../traces/strength.ts';
-import { writeCounter } from './counters.ts';
+import { MIGRATION_CLAIM, writeCounter } from './counters.ts';
 import type { Tables } from './schema/tables.ts';
 import { Write, type WriteListener } from './write.ts';
 
@@ -30,6 +30,8 @@ export interface BrainParts {
 export interface WriteOptions {
   /** For one step of a long job, which calls `save` at its end. */
   deferSave?: boolean;
+  /** For the upkeep of an index, and a migration's own writes. Any other voids `MIGRATION_CLAIM`. */
+  keepClaim?: boolean;
 }
 
 /** One tenant's rows, and the only way to write them. */
@@ -38,6 +40,8 @@ export interface Brain extends BrainParts {
   read<T>(fn: (db: StorageAdapter) => Promise<T>): Promise<T>;
   /** Commits all of `fn`'s work or none. Keep it short: other writers wait for it. */
   write<T>(fn: (write: Write) => Promise<T>, options?: WriteOptions): Promise<T>;
+  /** A write that changes only what is derived from the rows. It is saved with the next `save`. */
+  upkeep<T>(fn: (write: Write) => Promise<T>): Promise<T>;
   /** Waits for an engine that saves by itself (sql.js, the web) to have saved. */
   save(): Promise<void>;
   listen(listener: WriteListener): void;
@@ -53,6 +57,7 @@ export function createBrain(
   // Writers of one tenant take turns on this row, so changes commit in the order of their numbers
   // and an index that has seen change n has missed none before it. SQLite's own lock does the same.
   const lockSql = `SELECT value FROM ${tables.counters} WHERE name = 'change'${dialect.name === 'postgres' ? ' FOR UPDATE' : ''}`;
+  const voidClaimSql = `DELETE FROM ${tables.meta} WHERE name = '${MIGRATION_CLAIM}'`;
 
   async function notify(listener: WriteListener, write: Write): Promise<void> {
     try {
@@ -74,12 +79,14 @@ export function createBrain(
         if (write.lastChange !== write.startChange) {
           await writeCounter(trx, tables, 'change', write.lastChange);
         }
+        if (!options?.keepClaim) await trx.run(voidClaimSql);
         return { write, result };
       });
       for (const listener of listeners) if (listener.afterCommit) await notify(listener, write);
       if (!options?.deferSave) await brain.save();
       return result;
     },
+    upkeep: (fn) => brain.write(fn, { deferSave: true, keepClaim: true }),
     async save() {
       if (awaitSaves) await db.flush();
     },

@@ -1,6 +1,9 @@
 import type { StorageAdapter } from '@tracekeep/sql-storage-core';
 import type { Tables } from './schema/tables.ts';
 
+/** The fact that a brain holds nothing but what a migration put there. */
+export const MIGRATION_CLAIM = 'migration_claim';
+
 /** `change` is the number of the latest change; an index keeps its cursor under its own name. */
 export async function readCounter(
   db: StorageAdapter,

@@ -1,30 +1,23 @@
 import type { Brain } from '../brain/brain.ts';
-import { readCounter, readMeta, writeMeta } from '../brain/counters.ts';
+import { MIGRATION_CLAIM, readMeta, writeMeta } from '../brain/counters.ts';
+import { newId } from '../brain/ids.ts';
 import type { Write } from '../brain/write.ts';
 import type { MemoryConfig } from '../config.ts';
 import { MemoryError } from '../errors.ts';
 import { loadVectorStore } from '../vectors/tiers/open-tier.ts';
 import { countRows } from './ends.ts';
 
-const NAME = 'migration_claim';
-
-interface State {
-  source: string;
-  change: number;
-  rows: number;
-}
-
 /**
  * The target's record that all it holds came from one source, which is what makes it safe to update
- * and delete there. It is renewed in each of the migration's writes, so anybody else's voids it.
+ * and delete there. Anybody else's write voids it, and a later run takes it over.
  */
 export class Claim {
   readonly #brain: Brain;
-  #state: State;
+  readonly #token: string;
 
-  private constructor(brain: Brain, state: State) {
+  private constructor(brain: Brain, token: string) {
     this.#brain = brain;
-    this.#state = state;
+    this.#token = token;
   }
 
   /** Undefined if the target holds other data. */
@@ -33,31 +26,30 @@ export class Claim {
     config: MemoryConfig,
     source: string,
   ): Promise<Claim | undefined> {
-    const { db, tables } = brain;
-    const rows = Object.values(await countRows(brain)).reduce((sum, count) => sum + count, 0);
-    const state: State = { source, change: await readCounter(db, tables, 'change'), rows };
-    const isOurs = (await readMeta(db, tables, NAME)) === JSON.stringify(state);
-    if (!isOurs && (rows > 0 || (await storeHoldsOthers(brain, config)))) return undefined;
-    return new Claim(brain, state);
+    const { tables } = brain;
+    const isOurs = async (db: Brain['db']) =>
+      (await readMeta(db, tables, MIGRATION_CLAIM))?.startsWith(`${source} `);
+    if (!(await isOurs(brain.db)) && (await storeHoldsOthers(brain, config))) return undefined;
+    const take = async ({ db }: Write) => {
+      if (!(await isOurs(db)) && Object.values(await countRows(brain, db)).some(Boolean)) return;
+      const token = `${source} ${newId()}`;
+      await writeMeta(db, tables, MIGRATION_CLAIM, token);
+      return new Claim(brain, token);
+    };
+    return brain.write(take, { deferSave: true, keepClaim: true });
   }
 
-  /** `fn` says by how many rows it has grown the target. */
-  async write(fn: (write: Write) => Promise<number>): Promise<void> {
-    this.#state = await this.#brain.write(
-      async (write) => {
-        if (write.startChange !== this.#state.change) {
-          throw new MemoryError(
-            'MIGRATION_FAILED',
-            'Something else is writing to the target. Stop it, and migrate again with merge.',
-          );
-        }
-        const rows = this.#state.rows + (await fn(write));
-        const state = { source: this.#state.source, change: write.lastChange, rows };
-        await writeMeta(write.db, write.brain.tables, NAME, JSON.stringify(state));
-        return state;
-      },
-      { deferSave: true },
+  async assertHeld(db: Brain['db'] = this.#brain.db): Promise<void> {
+    if ((await readMeta(db, this.#brain.tables, MIGRATION_CLAIM)) === this.#token) return;
+    throw new MemoryError(
+      'MIGRATION_FAILED',
+      'Something else is writing to the target. What it wrote is kept. Stop it, and migrate again with merge.',
     );
+  }
+
+  async write(fn: (write: Write) => Promise<unknown>): Promise<void> {
+    const guarded = (write: Write) => this.assertHeld(write.db).then(() => fn(write));
+    await this.#brain.write(guarded, { deferSave: true, keepClaim: true });
   }
 }
 

@@ -99,9 +99,10 @@ async function copyUntilEqual(
 
   // Links that waited for the graph to be turned on are made when the target is next opened.
   if (await readCounter(source.brain.db, source.brain.tables, FIRST_UNLINKED)) {
-    await target.brain.write(({ db }) => writeCounter(db, target.brain.tables, FIRST_UNLINKED, 1));
+    await claim.write(({ db }) => writeCounter(db, target.brain.tables, FIRST_UNLINKED, 1));
   }
   if (passes.some(({ hasErased }) => hasErased)) await scrubFiles(target.brain);
   await target.brain.save();
+  await claim.assertHeld();
   return outcome;
 }

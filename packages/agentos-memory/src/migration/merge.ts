@@ -78,5 +78,5 @@ async function warnOfChanges(source: Brain, since: number): Promise<void> {
     return;
   const message =
     'Memories were updated, forgotten or purged in the source during the merge. A merge only adds, so repeat those changes in the target.';
-  source.warn(new MemoryError('CONFLICT', message));
+  source.warn(new MemoryError('MIGRATION_INCOMPLETE', message));
 }

@@ -7,8 +7,8 @@ import { canonical } from '../traces/versions.ts';
 
 const COLUMNS = Object.keys(tracesTable.columns);
 
-/** Names a version at both ends, where its key differs. */
-export function versionName({ id, version }: StoredTrace): string {
+/** Names a row at both ends, where a trace's key differs. */
+export function versionName({ id, version }: { id?: unknown; version?: unknown }): string {
   return `${version}:${id}`;
 }
 
@@ -29,14 +29,13 @@ export function traceText(trace: StoredTrace): string {
 
 /**
  * Makes the target's copies of these versions equal to them. `held` is the target's rows with their
- * ids, by `versionName`, and is brought up to date. Says by how many rows the target grew.
+ * ids, by `versionName`, and is brought up to date.
  */
 export async function mirrorTraces(
   write: Write,
   versions: readonly StoredTrace[],
   held: Map<string, StoredTrace>,
-): Promise<number> {
-  const before = held.size;
+): Promise<void> {
   const arrivals = new Map(Array.from(held.values(), ({ id, arrival }) => [id, arrival]));
   const fresh: StoredTrace[] = [];
   for (const version of versions) {
@@ -62,5 +61,4 @@ export async function mirrorTraces(
     held.set(versionName(trace), trace);
   }
   await insertTraces(write, fresh);
-  return held.size - before;
 }

@@ -30,7 +30,7 @@ export class Pass {
   readonly #target: Side;
   readonly #claim: Claim;
   readonly #run: Run;
-  readonly #sums = { source: createHash('sha256'), target: createHash('sha256') };
+  readonly #checksum = createHash('sha256');
 
   /** `reader` is the source's adapter, or a snapshot of it. */
   constructor(source: Side, reader: StorageAdapter, target: Side, claim: Claim, run: Run) {
@@ -56,10 +56,7 @@ export class Pass {
       if ((await countSection(brain, brain.db, section)) !== done)
         await this.#removeExtras(section);
     }
-    const checksum = this.#sums.source.digest('hex');
-    return this.differences === 0 && checksum === this.#sums.target.digest('hex')
-      ? checksum
-      : undefined;
+    return this.differences === 0 ? this.#checksum.digest('hex') : undefined;
   }
 
   async *#pages({ tables }: Brain, db: StorageAdapter, section: Section): AsyncGenerator<Row[]> {
@@ -91,10 +88,9 @@ export class Pass {
     const differing = records.filter((record) => {
       const copy = copyOf(record);
       if (!copy) return true;
-      const [text, copyText] = [textOf(record), textOf(copy)];
-      this.#sums.source.update(text);
-      this.#sums.target.update(copyText);
-      return text !== copyText;
+      const text = textOf(copy);
+      this.#checksum.update(text);
+      return text !== textOf(record);
     });
     this.differences += differing.length;
     return differing;
@@ -113,14 +109,13 @@ export class Pass {
     if (differing.length === 0) return;
     const table = TABLE_OF[section];
     await this.#claim.write(async ({ db }) => {
-      const replaced = await deleteByIds(brain, db, section, differing);
+      await deleteByIds(brain, db, section, differing);
       await insertRows(
         db,
         brain.tables[table],
         Object.keys(TABLES[table].columns),
         differing.map((row) => rowValues(section, row)),
       );
-      return differing.length - replaced;
     });
   }
 
@@ -145,13 +140,12 @@ export class Pass {
 
     const space = await this.#source.vectors.model(this.#reader);
     await this.#claim.write(async (write) => {
-      const growth = await mirrorTraces(write, differing, held);
+      await mirrorTraces(write, differing, held);
       const entries = [...new Set([...differing, ...unmatched])].flatMap((trace) => {
         const embedding = wanted.get(trace.key);
         return embedding ? { key: keyOf(trace), embedding } : [];
       });
       await vectors.put(write, space?.model, entries);
-      return growth;
     });
   }
 
@@ -159,12 +153,11 @@ export class Pass {
   async #removeExtras(section: Section): Promise<void> {
     const { brain } = this.#target;
     this.differences += 1;
-    const nameOf = ({ id, version }: Row) => `${version}:${id}`;
     for await (const page of this.#pages(brain, brain.db, section)) {
       const kept = new Set(
-        (await selectByIds(this.#source.brain, this.#reader, section, page)).map(nameOf),
+        (await selectByIds(this.#source.brain, this.#reader, section, page)).map(versionName),
       );
-      const extras = page.filter((row) => !kept.has(nameOf(row)));
+      const extras = page.filter((row) => !kept.has(versionName(row)));
       if (extras.length === 0) continue;
       this.hasErased ||= section === 'traces';
       await this.#claim.write(async (write) => {
@@ -172,7 +165,6 @@ export class Pass {
         await (section === 'traces'
           ? eraseTraces(write, asTraces(extras))
           : deleteByIds(brain, write.db, section, extras));
-        return -extras.length;
       });
     }
   }
@@ -204,10 +196,9 @@ async function deleteByIds(
   db: StorageAdapter,
   section: RowSection,
   rows: Row[],
-): Promise<number> {
+): Promise<void> {
   const { sql, parameters } = withIds(brain, rows);
-  return (await db.run(`DELETE FROM ${brain.tables[TABLE_OF[section]]} WHERE ${sql}`, parameters))
-    .changes;
+  await db.run(`DELETE FROM ${brain.tables[TABLE_OF[section]]} WHERE ${sql}`, parameters);
 }
 
 function rowText(section: RowSection, row: Row): string {

@@ -39,7 +39,7 @@ export async function rebuildFromStore(config: MemoryConfig, run: Run): Promise<
     throw error;
   }
   const message = `The source names no rows, so its traces were rebuilt from ${config.store} alone, without relations, documents, feedback, conversations or traces that have no vector. To move those too, give the source's path or connectionString.`;
-  brain.warn(new MemoryError('INVALID_CONFIG', message));
+  brain.warn(new MemoryError('MIGRATION_INCOMPLETE', message));
   const place = [config.url, config.indexHost, config.storeOptions?.namespace, brain.tenant];
   return { ...side, id: await brain.features.blobCodec.sha256(JSON.stringify(place)) };
 }

@@ -63,7 +63,7 @@ function withRows(target: MemoryConfig, from: MigrationEnd): MemoryConfig {
 
 function temporaryRows(path: string | undefined): MemoryError {
   return new MemoryError(
-    'INVALID_CONFIG',
+    'MIGRATION_INCOMPLETE',
     `The target names no place for its rows, so they are in ${path}. Move that file somewhere lasting, and open the memory with its path.`,
   );
 }

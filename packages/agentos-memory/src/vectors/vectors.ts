@@ -243,14 +243,11 @@ export class Vectors {
     // Vectors that cannot be reached now are filled in by the next process with an embedder.
     const inherited = space ? await this.#keeper.inherited(added).catch(() => []) : [];
     if (!space || inherited.length === 0) return;
-    await brain.write(
-      async (write) => {
-        const current = await readSpace(brain, write.db);
-        if (current?.generation === space.generation)
-          await this.#keeper.keep(write, space, inherited);
-      },
-      { deferSave: true },
-    );
+    await brain.upkeep(async (write) => {
+      const current = await readSpace(brain, write.db);
+      if (current?.generation === space.generation)
+        await this.#keeper.keep(write, space, inherited);
+    });
   }
 
   #job(options: unknown, work: (onProgress?: Progress) => Promise<void>): Promise<VectorHealth> {

@@ -36,6 +36,10 @@ const ENDS = {
   },
 };
 
+/** An end that a second connection can write to at the same time. */
+const sharedEnd = async (type) =>
+  type === 'sqlite' ? ENDS.sqlite() : { type, connectionString: await freshDatabaseUrl() };
+
 async function at({ type, ...place }, fn, config = embedder) {
   const mem = await Memory.create({
     store: type,
@@ -214,17 +218,42 @@ describe('a target with other data', () => {
     expect(target.indexes.vectors.embedded).toBe(source.indexes.vectors.embedded + 1);
   });
 
-  it.each([
+  describe.each([
     ['a memory', (mem) => mem.remember('Said after the move')],
-    [
-      'a conversation',
-      (mem) => mem.conversations.createConversation({ id: 'later', userId: 'al' }),
-    ],
-  ])('includes one that has gained %s since it was migrated to', async (_what, write) => {
-    const [from, to] = [await filled(ENDS.sqlite()), ENDS.sqlite()];
+    ['a conversation', (mem) => mem.conversations.createConversation({ id: 'new', userId: 'al' })],
+    ['an entity', (mem) => mem.addEntity({ label: 'Newcomer' })],
+    ['a new title', (mem) => mem.conversations.updateConversation('chat', { title: 'Ours now' })],
+    ['feedback', async (mem) => mem.feedback((await mem.list())[0].id, 'used')],
+  ])('includes one that is given %s', (_what, write) => {
+    it('after a migration', async () => {
+      const [from, to] = [await filled(ENDS.sqlite()), ENDS.sqlite()];
+      await migrate({ from, to });
+      await at(to, write);
+      await expect(migrate({ from, to })).rejects.toMatchObject({ code: 'ALREADY_EXISTS' });
+    });
+
+    it.each(['sqlite', 'postgres'])('while a migration to %s runs', async (kind) => {
+      const [from, to] = [await filled(ENDS.sqlite()), await sharedEnd(kind)];
+      let written = null;
+      async function onProgress(_done, _total, table) {
+        if (table !== 'memory_messages') return;
+        written = await at(to, (mem) => write(mem).then(() => dump(mem)), {});
+      }
+      await expect(migrate({ from, to, onProgress })).rejects.toThrow(/Something else is writing/);
+      expect(await at(to, dump, {})).toEqual(written);
+    });
+  });
+
+  it('is not one that was only read, indexed or embedded since', async () => {
+    const [from, to] = [ENDS.sqlite(), await ENDS.qdrant()];
+    await at(from, (mem) => mem.rememberMany(notes(3)), {});
     await migrate({ from, to });
-    await at(to, write);
-    await expect(migrate({ from, to })).rejects.toMatchObject({ code: 'ALREADY_EXISTS' });
+    await at(to, async (mem) => {
+      expect(await mem.catchUp()).toMatchObject({ embedded: 3 });
+      await mem.recall('note');
+      await mem.repair();
+    });
+    expect(await migrate({ from, to })).toMatchObject({ verified: true });
   });
 
   it("includes a collection with another brain's vectors", async () => {

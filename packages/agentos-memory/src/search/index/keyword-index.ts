@@ -92,7 +92,7 @@ export class KeywordIndex {
 
   /** Merges the index's segments, which makes searches a little quicker. */
   async compact(): Promise<void> {
-    if (this.#exists) await this.#brain.write(({ db }) => this.#state.terms.compact(db));
+    if (this.#exists) await this.#brain.upkeep(({ db }) => this.#state.terms.compact(db));
   }
 
   /** The same answer however far behind the index is. `db` must be one snapshot. */
@@ -147,7 +147,7 @@ export class KeywordIndex {
       await this.#state.create(db);
       if (!keepUsable || !(await this.#state.status(db))) await this.#state.reset(db);
     };
-    await this.#brain.write(start, { deferSave: true });
+    await this.#brain.upkeep(start);
     this.#exists = true;
   }
 
@@ -157,7 +157,7 @@ export class KeywordIndex {
       const { lag } = await this.health();
       if (lag <= 0 || lag >= before) return;
       before = lag;
-      await this.#brain.write(async () => {}, { deferSave: true });
+      await this.#brain.upkeep(async () => {});
     }
   }
 

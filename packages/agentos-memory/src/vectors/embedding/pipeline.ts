@@ -95,27 +95,24 @@ export class Pipeline {
   #store(expected: Space | undefined, vectors: KeyedVector[], failed: number[]): Promise<boolean> {
     const brain = this.#brain;
     const { model } = this.embedder.options;
-    return brain.write(
-      async (write) => {
-        let space = await readSpace(brain, write.db);
-        const dimensions = vectors[0]?.vector.length;
-        if (space && space.generation !== expected?.generation) {
-          // Callers that start at once on an empty brain need not embed twice.
-          const isOurs = !expected && this.guard.judge(space) && space.dimensions === dimensions;
-          if (!isOurs) return false;
-        }
-        if (!space && dimensions) {
-          space = await this.#keeper.begin(write, { model, dimensions });
-          this.guard.adopt(space);
-        }
-        if (space) await this.#keeper.keep(write, space, vectors);
-        if (failed.length > 0) {
-          await markRows(write, await keysWithoutVector(brain, write.db, failed), FAILED);
-        }
-        return true;
-      },
-      { deferSave: true },
-    );
+    return brain.upkeep(async (write) => {
+      let space = await readSpace(brain, write.db);
+      const dimensions = vectors[0]?.vector.length;
+      if (space && space.generation !== expected?.generation) {
+        // Callers that start at once on an empty brain need not embed twice.
+        const isOurs = !expected && this.guard.judge(space) && space.dimensions === dimensions;
+        if (!isOurs) return false;
+      }
+      if (!space && dimensions) {
+        space = await this.#keeper.begin(write, { model, dimensions });
+        this.guard.adopt(space);
+      }
+      if (space) await this.#keeper.keep(write, space, vectors);
+      if (failed.length > 0) {
+        await markRows(write, await keysWithoutVector(brain, write.db, failed), FAILED);
+      }
+      return true;
+    });
   }
 
   async #fits(space: Space): Promise<boolean | undefined> {

@@ -115,7 +115,7 @@ export class PgvectorTier implements Tier {
     const table = this.#table(space);
     while (await this.#exists(brain.db, table)) {
       this.#waits.assertOpen();
-      await brain.write(async (write) => {
+      await brain.upkeep(async (write) => {
         if (!(await this.#exists(write.db, table))) return;
         const rows = await write.db.all<{ key: number }>(
           `SELECT key FROM ${table.name} ORDER BY key LIMIT ${MOVED_AT_ONCE}`,
@@ -138,7 +138,7 @@ export class PgvectorTier implements Tier {
     const space = await readSpace(this.#brain);
     const table = space && this.#table(space);
     if (!table || !(await table.lacksIndex(this.#brain.db))) return;
-    await this.#brain.write(async ({ db }) => {
+    await this.#brain.upkeep(async ({ db }) => {
       const { size } = (await db.get<{ size: number }>(
         'SELECT pg_total_relation_size(?::regclass) AS size',
         [table.name],
@@ -201,7 +201,7 @@ export class PgvectorTier implements Tier {
     const isHeld = `SELECT 1 FROM ${brain.tables.embeddings} WHERE sequence > 0 LIMIT 1`;
     while (await brain.db.get(isHeld)) {
       this.#waits.assertOpen();
-      await brain.write(async (write) => {
+      await brain.upkeep(async (write) => {
         const space = (await readSpace(brain, write.db)) as Space;
         await this.keep(write, space, await vectorsAfter(brain, write.db, space, 0, MOVED_AT_ONCE));
       });

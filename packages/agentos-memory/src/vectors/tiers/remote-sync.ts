@@ -91,7 +91,7 @@ export class RemoteSync {
     if (documents.length > 0) await this.#ask((store) => store.upsert(brain.tenant, documents));
 
     const lost = stored.filter((key) => !vectors.has(key));
-    await brain.write(async ({ db }) => {
+    await brain.upkeep(async ({ db }) => {
       if ((await readCounter(db, brain.tables, GENERATION)) !== space.generation) return;
       for (const [state, keys] of [
         [IN_STORE, held.map(({ key }) => key)],
@@ -151,7 +151,7 @@ export class RemoteSync {
       await create();
     });
     if (isNew)
-      await brain.write(({ db }) => writeCounter(db, tables, STORE_GENERATION, space.generation));
+      await brain.upkeep(({ db }) => writeCounter(db, tables, STORE_GENERATION, space.generation));
     this.#prepared = space.generation;
   }
 
@@ -163,7 +163,7 @@ export class RemoteSync {
       const remedy = "Check the store's address, or open the brain with its embedder to refill it.";
       throw new MemoryError('INDEX_UNAVAILABLE', `${fault} ${remedy}`);
     }
-    await brain.write((write) => dropRows(write, `sequence = ${IN_STORE}`));
+    await brain.upkeep((write) => dropRows(write, `sequence = ${IN_STORE}`));
     brain.warn(new MemoryError('INDEX_UNAVAILABLE', `${fault} They are being embedded again.`));
     this.#options.onLost();
   }

@@ -108,7 +108,7 @@ export class Sidecar {
     await this.file.write(
       (path) => graph.write(path).then(() => graph.size * dimensions * 4),
       (seal, replace) =>
-        brain.write(async ({ db }) => {
+        brain.upkeep(async ({ db }) => {
           if ((await readCounter(db, brain.tables, GENERATION)) !== generation) return;
           if ((await erasedSince(brain, db, change)).length > 0) return;
           const { removed } = graph;

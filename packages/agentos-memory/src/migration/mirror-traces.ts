@@ -27,6 +27,10 @@ export function traceText(trace: StoredTrace): string {
   return JSON.stringify(plain) + canonical([tags, entities, metadata, source]);
 }
 
+function indexedLabels({ type, tags, entities, metadata, source }: StoredTrace): string {
+  return canonical([type, tags, entities, metadata, source]);
+}
+
 /**
  * Makes the target's copies of these versions equal to them. `held` is the target's rows with their
  * ids, by `versionName`, and is brought up to date.
@@ -41,11 +45,7 @@ export async function mirrorTraces(
   for (const version of versions) {
     const copy = held.get(versionName(version));
     // Indexes take a row's words to be fixed, so a row in which they differ is replaced.
-    if (
-      copy &&
-      sameIdentity(copy, version) &&
-      canonical(copy.source) === canonical(version.source)
-    ) {
+    if (copy && sameIdentity(copy, version) && indexedLabels(copy) === indexedLabels(version)) {
       const values = toValues({ ...version, key: copy.key, arrival: copy.arrival });
       const columns = Object.fromEntries(COLUMNS.map((column, index) => [column, values[index]]));
       await changeTraces(write, { sql: 'key = ?', parameters: [copy.key] }, columns);

@@ -9,7 +9,7 @@ import { proximity } from './signals/proximity.ts';
 import type { Scene, TermSignal, TraceSignal } from './signals/signal.ts';
 import { strength } from './signals/strength.ts';
 import { substance } from './signals/substance.ts';
-import { evidenceOf, title, wordForms } from './signals/words.ts';
+import { title, wordForms } from './signals/words.ts';
 
 type Named<Signal> = Partial<Record<OptionalSignal, Signal>>;
 
@@ -25,19 +25,16 @@ export interface Ranked {
   signals: Signals;
 }
 
+/** How much each signal counts: 0 leaves it out, and 1, the default, is its usual weight. */
+export type Influence = Partial<Record<OptionalSignal, number>>;
+
 /** The candidates that match in some way, the best first and, among equals, the newest. */
-export function rank(
-  candidates: Iterable<Candidate>,
-  setting: Omit<Scene, 'evidence'>,
-  without: readonly OptionalSignal[] = [],
-): Ranked[] {
-  const weigh = evidenceOf(setting.query);
-  const evidence = new Map(Array.from(candidates, (candidate) => [candidate, weigh(candidate)]));
-  const scene = { ...setting, evidence };
+export function rank(scene: Scene, influence: Influence): Ranked[] {
   const prepare = <Scorer>(signals: Named<(scene: Scene) => Scorer | undefined>) =>
     (Object.keys(signals) as OptionalSignal[]).flatMap((name) => {
-      const scorer = without.includes(name) ? undefined : signals[name]?.(scene);
-      return scorer ? [{ name, scorer }] : [];
+      const weight = influence[name] ?? 1;
+      const scorer = weight === 0 ? undefined : signals[name]?.(scene);
+      return scorer ? [{ name, scorer, weight }] : [];
     });
   const offers = prepare(OFFERS);
   const matches = prepare(MATCHES);
@@ -45,7 +42,7 @@ export function rank(
   const factors = prepare(FACTORS);
 
   const ranked: Ranked[] = [];
-  for (const [candidate, own] of evidence) {
+  for (const [candidate, own] of scene.evidence) {
     const signals: Signals = {};
     let score = 0;
     const credit = (name: SignalName, part: number) => {
@@ -56,17 +53,18 @@ export function rank(
     credit('words', own.total);
     for (let place = 0; place < own.scores.length; place++) {
       let best = own.scores[place] ?? 0;
-      for (const { name, scorer } of offers) {
-        const offer = scorer(candidate, own, place);
+      for (const { name, scorer, weight } of offers) {
+        const offer = weight * scorer(candidate, own, place);
         if (offer <= best) continue;
         credit(name, offer - best);
         best = offer;
       }
     }
-    for (const { name, scorer } of matches) credit(name, scorer(candidate, own));
+    for (const { name, scorer, weight } of matches) credit(name, weight * scorer(candidate, own));
     if (score === 0) continue;
-    for (const { name, scorer } of bonuses) credit(name, scorer(candidate, own));
-    for (const { name, scorer } of factors) credit(name, score * (scorer(candidate, own) - 1));
+    for (const { name, scorer, weight } of bonuses) credit(name, weight * scorer(candidate, own));
+    for (const { name, scorer, weight } of factors)
+      credit(name, score * (scorer(candidate, own) ** weight - 1));
     ranked.push({ candidate, score, signals });
   }
   return ranked.sort((a, b) => b.score - a.score || b.candidate.key - a.candidate.key);

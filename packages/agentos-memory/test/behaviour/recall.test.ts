@@ -65,6 +65,45 @@ eachBackend(({ open }) => {
     expect(await memory.recall('invoice', { limit: 500 })).toHaveLength(500);
   });
 
+  it('finds under a narrow filter just what a list with that filter holds', async () => {
+    const memory = await open();
+    const tail = 'and a great many other words that put this one far down the list';
+    const many = Object.fromEntries(Array.from({ length: 40 }, (_, n) => [`k${n}`, n]));
+    const [edited] = await memory.rememberMany([
+      ...[
+        { tags: ['old'], metadata: { n: 0 } },
+        { tags: ['a', 'b'], metadata: { n: 1, on: true } },
+        { tags: ['a'], metadata: { n: '1', list: ['x', 2, null, ['y']] } },
+        { metadata: { ...many, n: 1 }, author: '!!!' },
+        { metadata: { n: 2.5, on: 'true', nested: { n: 1 } }, author: 'Ana Lima' },
+        { type: 'procedural', author: 'Ana' },
+      ].map((options, at) => ({ content: `invoice ${at} ${tail}`, ...options })),
+      ...notes(Array.from({ length: 600 }, (_, n) => `invoice ${n}`)),
+    ]);
+    await memory.update(edited.id, { tags: ['new'], metadata: { n: 3 } });
+    const filters = [
+      ...[['a'], ['a', 'b'], ['new']].map((tags) => ({ tags })),
+      { tags: ['old'], asOf: edited.validFrom },
+      ...['Ana', 'Ana Lima', '!!!'].map((author) => ({ author })),
+      { type: 'procedural' },
+      ...[
+        { n: 1 },
+        { n: '1' },
+        { n: 1, on: true },
+        { n: { $in: [2.5, 3] } },
+        { n: { $gt: 1 }, on: { $ne: true } },
+        { list: 2 },
+        { k39: 39 },
+        { $or: [{ on: 'true' }, { list: 'x' }] },
+      ].map((filter) => ({ filter })),
+    ];
+    for (const filter of filters) {
+      const listed = (await memory.list(filter)).map(({ content }) => content);
+      expect(listed, JSON.stringify(filter)).not.toEqual([]);
+      expect((await recalled(memory, 'invoice', filter)).sort()).toEqual(listed.sort());
+    }
+  });
+
   it("scores a user's traces the same whatever others store", async () => {
     const memory = await open({ decay: false });
     await memory.rememberMany(notes(['green tea', 'black coffee'], { scopeId: 'ana' }));

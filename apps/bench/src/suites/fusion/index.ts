@@ -1,8 +1,5 @@
 import { parseArgs } from 'node:util';
 import { Memory } from '@tracekeep/agentos-memory';
-import { readData, type SciFact } from '../../shared/data.ts';
-import { type Embedder, fitLsa, noiseEmbedder } from '../../shared/lsa.ts';
-import { printTable } from '../../shared/table.ts';
 import {
   type Collection,
   evaluate,
@@ -10,7 +7,10 @@ import {
   fromSciFact,
   LIMIT,
   type LocomoSample,
-} from '../quality/collections.ts';
+} from '../../shared/collections.ts';
+import { readData, type SciFact } from '../../shared/data.ts';
+import { type Embedder, fitLsa, noiseEmbedder } from '../../shared/lsa.ts';
+import { printTable } from '../../shared/table.ts';
 
 const { values: flags } = parseArgs({
   options: { data: { type: 'string' }, locomo: { type: 'string', default: 'locomo-dev.json' } },

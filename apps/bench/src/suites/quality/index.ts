@@ -8,11 +8,6 @@ import {
   type OptionalSignal,
 } from '@tracekeep/agentos-memory';
 import { BareFts5 } from '../../shared/bare-fts5.ts';
-import { readData, type SciFact } from '../../shared/data.ts';
-import { loadPeers, type Peer } from '../../shared/peers.ts';
-import { startPostgres } from '../../shared/scratch.ts';
-import { printTable } from '../../shared/table.ts';
-import { barChart } from './chart.ts';
 import {
   type Collection,
   evaluate,
@@ -20,7 +15,12 @@ import {
   fromSciFact,
   LIMIT,
   type LocomoSample,
-} from './collections.ts';
+} from '../../shared/collections.ts';
+import { readData, type SciFact } from '../../shared/data.ts';
+import { loadPeers, type Peer } from '../../shared/peers.ts';
+import { startPostgres } from '../../shared/scratch.ts';
+import { printTable } from '../../shared/table.ts';
+import { barChart } from './chart.ts';
 
 const { values: flags } = parseArgs({
   options: {

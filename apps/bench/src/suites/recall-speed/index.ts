@@ -50,6 +50,7 @@ const WORKLOADS: Workload[] = [
       { name: 'turns of threads' },
       { name: 'turns, query names an author', suffix: ' Amara' },
       { name: 'turns, query names a month', suffix: ' in March 2024' },
+      { name: 'one thread of 20 turns', options: { threadId: 'thread-7' } },
     ],
   },
   {
@@ -57,11 +58,13 @@ const WORKLOADS: Workload[] = [
     describe: (index) => ({
       scopeId: index % 2 ? 'large' : `small-${(index / 2) % 500}`,
       tags: index % 1000 === 1 ? ['rare'] : [],
+      ...(index % 1000 === 3 && { metadata: { rare: true } }),
     }),
     searches: [
       { name: 'a user with 0.1% of the notes', options: { scopeId: 'small-7' } },
       { name: 'a user with half of the notes', options: { scopeId: 'large' } },
       { name: 'a tag on 0.1% of the notes', options: { tags: ['rare'] } },
+      { name: 'metadata on 0.1% of the notes', options: { filter: { rare: true } } },
     ],
   },
 ];

@@ -61,11 +61,26 @@ function sum(a: Scored, b: Scored): Scored {
   return { ids: ids.subarray(0, size), scores: scores.subarray(0, size) };
 }
 
+function within({ ids, scores }: Scored, keys: ReadonlySet<number>): Scored {
+  const kept = { ids: new Float64Array(keys.size), scores: new Float64Array(keys.size) };
+  let size = 0;
+  for (let at = 0; at < ids.length; at++) {
+    if (!keys.has(keyOf(ids[at] as number))) continue;
+    kept.ids[size] = ids[at] as number;
+    kept.scores[size++] = scores[at] as number;
+  }
+  return { ids: kept.ids.subarray(0, size), scores: kept.scores.subarray(0, size) };
+}
+
+type Narrowings = () => Promise<ReadonlySet<number>[]>;
+
 /** Every trace that holds a term of the query, roughly scored from the index alone. */
 export class Matches {
-  readonly #all: Scored;
+  #all: Scored;
+  #narrowings: Narrowings | undefined;
 
-  constructor(query: Query, corpus: Corpus) {
+  constructor(query: Query, corpus: Corpus, narrowings: Narrowings) {
+    this.#narrowings = narrowings;
     const lists = query.terms.map((term) => scoreTerm(term, corpus, query.averageLength));
     const authored = query.terms
       .filter(({ isAuthor }) => isAuthor)
@@ -88,6 +103,14 @@ export class Matches {
 
   get size(): number {
     return this.#all.ids.length;
+  }
+
+  /** Drops the matches that the filter is known to refuse, and says whether there were any. */
+  async narrow(): Promise<boolean> {
+    const { size } = this;
+    this.#all = ((await this.#narrowings?.()) ?? []).reduce(within, this.#all);
+    this.#narrowings = undefined;
+    return this.size < size;
   }
 
   /** The keys of the best `count`, the best first and, among equals, the newest. */

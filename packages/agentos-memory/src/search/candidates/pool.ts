@@ -98,6 +98,10 @@ export class Pool {
       chosen.length < count && seen < matches.size;
       depth *= WIDENING
     ) {
+      // Only for a filter that has proved narrow: the lists of a broad one cost more than they save.
+      if (depth > count * WIDENING && (await matches.narrow())) {
+        return this.addBest(matches, count, ...also);
+      }
       const keys = matches.best(depth).slice(seen);
       const passing = new Set(
         (await this.#select<{ key: number }>('key', keys, ...also)).map(({ key }) => key),

@@ -1,13 +1,15 @@
 import type { TermEntry } from '@tracekeep/sql-storage-core';
 import { ANALYSER_VERSION, termsOf } from '../../text/analyser.ts';
 import type { StoredTrace } from '../../traces/stored-trace.ts';
+import { filterTermsOf } from './filter-terms.ts';
+import { hashOf } from './hash.ts';
 
 // How a trace is written into the engine's index. Engines only say which entries hold a term, so
 // what else BM25 needs rides along: a trace's length in its id, and repeats as terms of their own.
 // The marks on such terms are characters that the analyser never gives.
 
-/** Raise the first number with any change to this file's output. */
-export const INDEX_VERSION: string = `1.${ANALYSER_VERSION}`;
+/** Raise the first number with any change to what `entryOf` gives. */
+export const INDEX_VERSION: string = `2.${ANALYSER_VERSION}`;
 
 const LENGTH_STEPS = 64;
 const STEPS_PER_DOUBLING = 3;
@@ -52,11 +54,7 @@ export function authorTerm(term: string): string {
 
 /** A hash, so that the index holds no scope id. A collision only blends two owners' statistics. */
 export function ownerOf(scopeId: string): number {
-  let hash = 0x811c9dc5;
-  for (let index = 0; index < scopeId.length; index++) {
-    hash = Math.imul(hash ^ scopeId.charCodeAt(index), 0x01000193);
-  }
-  return hash >>> 0;
+  return hashOf(scopeId);
 }
 
 export function ownerTerm(owner: number): string {
@@ -83,7 +81,7 @@ function fitting(terms: string[]): string[] {
 }
 
 export function entryOf(trace: StoredTrace): TermEntry {
-  const terms = [ownerTerm(ownerOf(trace.scopeId))];
+  const terms = [ownerTerm(ownerOf(trace.scopeId)), ...filterTermsOf(trace)];
   if (trace.author) for (const { term } of termsOf(trace.author)) terms.push(authorTerm(term));
   const labels = labelsOf(trace);
   if (labels) for (const { term } of termsOf(labels)) terms.push(term);

@@ -1,5 +1,5 @@
 import type { RememberInput } from '@tracekeep/agentos-memory';
-import type { SciFact } from '../../shared/data.ts';
+import type { SciFact } from './data.ts';
 
 /** Traces for one fresh memory, and questions with the gain of each relevant trace by its place. */
 export interface Collection {

@@ -29,7 +29,7 @@ export const launchOptions = {
   ],
 };
 
-export function launchChromium() {
+function launchChromium() {
   if (!executablePath) {
     throw new Error('Chromium was not found. Put it on PATH, or name it in CHROMIUM_PATH.');
   }

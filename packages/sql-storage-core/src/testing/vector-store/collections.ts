@@ -1,12 +1,5 @@
-import {
-  DIMENSION,
-  fails,
-  idsOf,
-  same,
-  type VectorStoreCase,
-  vector,
-  vectorCase,
-} from './harness.ts';
+import { fails, same } from '../assert.ts';
+import { DIMENSION, idsOf, type VectorStoreCase, vector, vectorCase } from './harness.ts';
 
 const one = { id: 'a', embedding: vector(1) };
 

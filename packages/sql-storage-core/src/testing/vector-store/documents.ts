@@ -1,14 +1,6 @@
 import type { VectorDocument } from '../../contracts/vector-store.ts';
-import {
-  fails,
-  idsOf,
-  near,
-  same,
-  scattered,
-  type VectorStoreCase,
-  vector,
-  vectorCase,
-} from './harness.ts';
+import { fails, same } from '../assert.ts';
+import { idsOf, near, scattered, type VectorStoreCase, vector, vectorCase } from './harness.ts';
 
 const UUID = '550e8400-e29b-41d4-a716-446655440000';
 const ODD_STRINGS = [

@@ -3,7 +3,7 @@ import type {
   VectorDocument,
   VectorStore,
 } from '../../contracts/vector-store.ts';
-import { isTracekeepError, messageOf } from '../../errors.ts';
+import { same } from '../assert.ts';
 
 export const DIMENSION = 8;
 
@@ -89,31 +89,8 @@ export function idsOf(documents: readonly { id: string }[]): string[] {
   return documents.map(({ id }) => id);
 }
 
-/** Deep equality of JSON-like values, whatever the order of their keys. */
-export function same(actual: unknown, expected: unknown, subject: string): void {
-  const [got, wanted] = [canonical(actual), canonical(expected)];
-  if (got === wanted) return;
-  throw new Error(`${subject}: expected ${wanted.slice(0, 600)}, got ${got.slice(0, 600)}`);
-}
-
 export function near(actual: number[], expected: number[], subject: string): void {
   const isNear = (value: number, index: number) =>
     Math.abs(value - (actual[index] ?? Number.NaN)) < 2e-3;
   if (actual.length !== expected.length || !expected.every(isNear)) same(actual, expected, subject);
-}
-
-export async function fails(call: () => Promise<unknown>, code: string): Promise<void> {
-  const outcome = await call().then(
-    () => 'success',
-    (error: unknown) => (isTracekeepError(error, code) ? code : `"${messageOf(error)}"`),
-  );
-  if (outcome !== code) throw new Error(`${call}: expected the error ${code}, got ${outcome}`);
-}
-
-function canonical(value: unknown): string {
-  const sorted = (_key: string, item: unknown): unknown =>
-    typeof item === 'object' && item !== null && !Array.isArray(item)
-      ? Object.fromEntries(Object.entries(item).sort(([a], [b]) => (a < b ? -1 : 1)))
-      : item;
-  return JSON.stringify(value, sorted) ?? 'undefined';
 }

@@ -2,15 +2,8 @@ import type { MetadataFilter } from '../../contracts/filter.ts';
 import type { SimilarityMetric, VectorMetadata } from '../../contracts/vector-store.ts';
 import { matchesFilter } from '../../filter/match.ts';
 import { parseFilter } from '../../filter/parse.ts';
-import {
-  idsOf,
-  near,
-  same,
-  scattered,
-  type VectorStoreCase,
-  vector,
-  vectorCase,
-} from './harness.ts';
+import { same } from '../assert.ts';
+import { idsOf, near, scattered, type VectorStoreCase, vector, vectorCase } from './harness.ts';
 
 /** The scores of three vectors for the query (2, 0), closest first. */
 const SCORES: [SimilarityMetric, Record<string, number>][] = [

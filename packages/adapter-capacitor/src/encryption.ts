@@ -49,6 +49,9 @@ export async function prepareEncryption(
 }
 
 function requestedMode({ encrypted, mode, passphrase }: EncryptionOptions): EncryptionMode {
+  if (encrypted !== undefined && typeof encrypted !== 'boolean') {
+    throw invalid('`encrypted` must be true or false.');
+  }
   const wanted = encrypted === true || passphrase !== undefined;
   const chosen = mode ?? (wanted ? 'secret' : 'no-encryption');
   if (!MODES.includes(chosen)) throw invalid(`\`mode\` must be one of ${MODES.join(', ')}.`);

@@ -126,6 +126,7 @@ c');
         { encrypted: false, passphrase: 'key' },
         { mode: 'aes', passphrase: 'key' },
         { passphrase: '' },
+        { encrypted: 'true' },
       ]) {
         await refusal(open({ ...newDevice().webView(), ...options }), 'INVALID_CONFIG');
       }

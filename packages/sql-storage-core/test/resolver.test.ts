@@ -61,6 +61,22 @@ describe('resolveStorageAdapter', () => {
     });
   });
 
+  it('never takes a misnamed location for a database in memory', async () => {
+    const path = join(tempDir(), 'app.sqlite');
+    for (const options of [
+      path,
+      { path },
+      { connectionString: 'postgres://u@db.invalid/app' },
+      { openOptions: { path } },
+      { priority: ['sqljs'], sqljs: { filename: path } },
+    ]) {
+      await expect(resolveStorageAdapter(options)).rejects.toMatchObject({
+        code: 'INVALID_CONFIG',
+        message: expect.stringContaining('filePath'),
+      });
+    }
+  });
+
   it('never puts a local file in the place of Postgres or of encryption', async () => {
     const dir = tempDir();
     const filePath = join(dir, 'local.sqlite');

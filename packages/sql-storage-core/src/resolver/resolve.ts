@@ -25,8 +25,8 @@ export interface StorageResolutionOptions {
   priority?: readonly AdapterKind[];
   /** Options for that kind's factory. Giving `postgres` selects Postgres and nothing else. */
   postgres?: { connectionString?: string | undefined; [option: string]: unknown };
-  capacitor?: Record<string, unknown>;
-  sqljs?: Record<string, unknown>;
+  capacitor?: object;
+  sqljs?: object;
   hooks?: StorageHooks;
   openOptions?: StorageOpenOptions;
   /** Factories to use instead of loading packages by name, which a bundle cannot do. */
@@ -36,6 +36,34 @@ export interface StorageResolutionOptions {
 }
 
 type Factory = (options: object) => StorageAdapter;
+
+const OPTIONS: readonly string[] = [
+  'filePath',
+  'priority',
+  'postgres',
+  'capacitor',
+  'sqljs',
+  'hooks',
+  'openOptions',
+  'adapters',
+  'onFallback',
+] satisfies (keyof StorageResolutionOptions)[];
+
+/** Passed over, a misnamed location would give a database in memory, which loses every write. */
+function checkOptions(options: unknown): void {
+  if (typeof options !== 'object' || options === null) {
+    throw new StorageError(
+      'INVALID_CONFIG',
+      'resolveStorageAdapter takes { filePath } or { postgres: { connectionString } }.',
+    );
+  }
+  const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
+  if (unknown === undefined) return;
+  throw new StorageError(
+    'INVALID_CONFIG',
+    `resolveStorageAdapter has no option "${unknown}". Its options are ${OPTIONS.join(', ')}.`,
+  );
+}
 
 function isNativeApp(): boolean {
   const { Capacitor } = globalThis as { Capacitor?: { isNativePlatform?(): boolean } };
@@ -60,7 +88,7 @@ function irreplaceable(kind: AdapterKind, options: StorageResolutionOptions): st
   if (kind === 'postgres' && wantsPostgres(options)) {
     return 'Postgres is configured, so no local database is used instead.';
   }
-  const { encrypted, passphrase, mode = 'no-encryption' } = options.capacitor ?? {};
+  const { encrypted, passphrase, mode = 'no-encryption' } = Object(options.capacitor);
   if (kind === 'capacitor' && (encrypted || passphrase || mode !== 'no-encryption')) {
     return 'Encryption is configured, and no other adapter has it.';
   }
@@ -90,6 +118,7 @@ async function open(kind: AdapterKind, options: StorageResolutionOptions): Promi
 export async function resolveStorageAdapter(
   options: StorageResolutionOptions = {},
 ): Promise<StorageAdapter> {
+  checkOptions(options);
   const priority = options.priority ?? defaultPriority(options);
   const isKnown = (kind: string): boolean => Object.hasOwn(FACTORIES, kind);
   if (!Array.isArray(priority) || priority.length === 0 || !priority.every(isKnown)) {

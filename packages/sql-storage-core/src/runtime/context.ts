@@ -56,7 +56,7 @@ export function createContext(source: ContextSource): AdapterContext {
     },
     getLimitations: () => ({
       maxConnections: source.session?.database.maxConnections ?? 1,
-      maxBatchSize: 10_000,
+      maxBatchSize: 1000,
       maxParameters: ENGINES[dialect].maxParameters,
       supportedDataTypes: ENGINES[dialect].types.split(' '),
       unsupportedFeatures: Object.values(FLAGS).filter((name) => !source.capabilities.has(name)),

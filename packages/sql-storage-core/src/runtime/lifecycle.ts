@@ -31,6 +31,9 @@ function settle(defaults: StorageOpenOptions, overrides: StorageOpenOptions): Dr
   if (filePath !== undefined && (typeof filePath !== 'string' || !/^[^\0]+$/.test(filePath))) {
     refuse("filePath must be the path of a file, or ':memory:'.");
   }
+  // Passed over, these would give a database in memory, which loses every write.
+  const misnamed = ['path', 'file', 'filename', 'filepath'].find((name) => name in options);
+  if (misnamed) refuse(`There is no option "${misnamed}". Give the file as filePath.`);
   return { ...options, slowQueryMs, busyTimeoutMs: Math.min(busyTimeoutMs, MAX_TIMER_MS) };
 }
 

@@ -8,15 +8,16 @@ export type {
   MemoryConsolidationResult,
 } from './consolidation/options.ts';
 export type {
-  Conversation,
   ConversationInput,
-  ConversationMessage,
+  IConversation,
+  IConversationMessage,
+  IMessageQueryOptions,
+  IStorageAdapter,
+  ITokenUsage,
   ListConversationsOptions,
   MessageInput,
-  MessageQueryOptions,
   MessageRole,
   RememberConversationOptions,
-  TokenUsage,
 } from './conversations/conversation.ts';
 export { SqlStorageAdapter } from './conversations/sql-storage-adapter.ts';
 export type { SqlStorageConfig } from './conversations/standalone.ts';
@@ -67,7 +68,13 @@ export {
 export type { ContextOptions, RecallOptions, ScoredTrace } from './search/search.ts';
 export { matchSpans, type TextSpan } from './text/match-spans.ts';
 export type { CreateToolsOptions } from './tools/memory-tools.ts';
-export type { MemoryTool, ToolInputSchema, ToolPropertySchema, ToolResult } from './tools/tool.ts';
+export type {
+  ITool,
+  MemoryTool,
+  ToolInputSchema,
+  ToolPropertySchema,
+  ToolResult,
+} from './tools/tool.ts';
 export type { DecayConfig } from './traces/strength.ts';
 export {
   type ForgetReason,

@@ -159,11 +159,11 @@ export class Memory {
 
   /** Adds an entity to the graph, or updates it. */
   addEntity(entity: EntityInput): Promise<KnowledgeEntity> {
-    return this.graph.addEntity(entity);
+    return this.graph.upsertEntity(entity);
   }
 
   addRelation(relation: RelationInput): Promise<KnowledgeRelation> {
-    return this.graph.addRelation(relation);
+    return this.graph.upsertRelation(relation);
   }
 
   /** Strengthens a trace that was used, or weakens one that was ignored. */

@@ -15,14 +15,14 @@ import {
 import { checkJson, checkMetadata } from '../input/json.ts';
 import { LIMITS } from '../input/limits.ts';
 import {
-  type Conversation,
-  type ConversationMessage,
+  type IConversation,
+  type IConversationMessage,
+  type IMessageQueryOptions,
+  type ITokenUsage,
   type ListConversationsOptions,
   MESSAGE_ROLES,
-  type MessageQueryOptions,
   type MessageRole,
   type RememberConversationOptions,
-  type TokenUsage,
 } from './conversation.ts';
 
 const checkRole = oneOf(MESSAGE_ROLES);
@@ -32,12 +32,12 @@ function checkRoles(value: unknown, name: string): MessageRole[] {
   return checkLabels(value, name).map((role) => checkRole(role, `Each of ${name}`));
 }
 
-function checkUsage(value: unknown, name: string): TokenUsage {
+function checkUsage(value: unknown, name: string): ITokenUsage {
   const {
     promptTokens = 0,
     completionTokens = 0,
     totalTokens = promptTokens + completionTokens,
-  } = checkOptions<TokenUsage>(
+  } = checkOptions<ITokenUsage>(
     value,
     { promptTokens: checkCount, completionTokens: checkCount, totalTokens: checkCount },
     `${name}.`,
@@ -45,7 +45,7 @@ function checkUsage(value: unknown, name: string): TokenUsage {
   return { promptTokens, completionTokens, totalTokens };
 }
 
-export const CONVERSATION_CHECKS: Checks<Conversation> = {
+export const CONVERSATION_CHECKS: Checks<IConversation> = {
   id: checkId,
   userId: checkScopeId,
   agentId: checkId,
@@ -55,7 +55,7 @@ export const CONVERSATION_CHECKS: Checks<Conversation> = {
   metadata: checkMetadata,
 };
 
-const MESSAGE_CHECKS: Checks<ConversationMessage> = {
+const MESSAGE_CHECKS: Checks<IConversationMessage> = {
   id: checkId,
   conversationId: checkId,
   role: checkRole,
@@ -78,7 +78,7 @@ export const LIST_CHECKS: Checks<ListConversationsOptions> = {
   agentId: checkId,
 };
 
-export const QUERY_CHECKS: Checks<MessageQueryOptions> = {
+export const QUERY_CHECKS: Checks<IMessageQueryOptions> = {
   limit: checkCount,
   offset: checkCount,
   since: checkTime,
@@ -93,7 +93,7 @@ export const REMEMBER_CHECKS: Checks<RememberConversationOptions> = {
 };
 
 /** Checks a conversation and fills in its id and times. */
-export function checkConversation(input: unknown): Conversation {
+export function checkConversation(input: unknown): IConversation {
   const given = checkOptions(input, CONVERSATION_CHECKS, 'conversation.');
   const { id = newId(), createdAt = Date.now(), lastActivity = createdAt } = given;
   const userId = checkScopeId(given.userId, 'conversation.userId');
@@ -101,7 +101,7 @@ export function checkConversation(input: unknown): Conversation {
 }
 
 /** Checks a message and fills in its id and time. */
-export function checkMessage(input: unknown): ConversationMessage {
+export function checkMessage(input: unknown): IConversationMessage {
   const given = checkOptions(input, MESSAGE_CHECKS, 'message.');
   return {
     ...given,

@@ -4,7 +4,7 @@ import { insertRows, readJson } from '../brain/rows.ts';
 import * as schema from '../brain/schema/conversations.ts';
 import type { Write } from '../brain/write.ts';
 import { MemoryError } from '../errors.ts';
-import type { Conversation, ConversationMessage, MessageRole } from './conversation.ts';
+import type { IConversation, IConversationMessage, MessageRole } from './conversation.ts';
 
 interface ConversationRow {
   id: string;
@@ -42,7 +42,7 @@ export async function selectConversations(
   brain: Brain,
   db: StorageAdapter,
   where: SqlFragment,
-): Promise<Conversation[]> {
+): Promise<IConversation[]> {
   const rows = await db.all<ConversationRow>(
     `SELECT * FROM ${brain.tables.conversations} WHERE ${where.sql}`,
     where.parameters,
@@ -62,7 +62,7 @@ export async function requireConversation(
   brain: Brain,
   db: StorageAdapter,
   id: string,
-): Promise<Conversation> {
+): Promise<IConversation> {
   const [found] = await selectConversations(brain, db, { sql: 'id = ?', parameters: [id] });
   if (found) return found;
   throw new MemoryError(
@@ -76,7 +76,7 @@ export async function selectMessages(
   brain: Brain,
   db: StorageAdapter,
   where: SqlFragment,
-): Promise<ConversationMessage[]> {
+): Promise<IConversationMessage[]> {
   const rows = await db.all<MessageRow>(
     `SELECT * FROM ${brain.tables.messages} m WHERE ${where.sql}`,
     where.parameters,
@@ -118,7 +118,7 @@ async function withNewIds<T extends { id: string }>(
   return items.filter(({ id }) => !taken.has(id) && taken.add(id));
 }
 
-function conversationValues(conversation: Conversation): unknown[] {
+function conversationValues(conversation: IConversation): unknown[] {
   const { id, userId, agentId, title, createdAt, lastActivity, metadata } = conversation;
   return [
     id,
@@ -134,15 +134,18 @@ function conversationValues(conversation: Conversation): unknown[] {
 /** Stores the conversations whose id is free, and returns those. */
 export async function insertConversations(
   write: Write,
-  conversations: readonly Conversation[],
-): Promise<Conversation[]> {
+  conversations: readonly IConversation[],
+): Promise<IConversation[]> {
   const table = write.brain.tables.conversations;
   const fresh = await withNewIds(write, table, conversations);
   await insertRows(write.db, table, CONVERSATION_COLUMNS, fresh.map(conversationValues));
   return fresh;
 }
 
-export async function replaceConversation(write: Write, conversation: Conversation): Promise<void> {
+export async function replaceConversation(
+  write: Write,
+  conversation: IConversation,
+): Promise<void> {
   const { dialect, tables } = write.brain;
   await write.db.run(
     dialect.insertOrReplace(tables.conversations, CONVERSATION_COLUMNS),
@@ -154,8 +157,8 @@ export async function replaceConversation(write: Write, conversation: Conversati
 export async function insertMessages(
   write: Write,
   conversationId: string,
-  messages: readonly ConversationMessage[],
-): Promise<ConversationMessage[]> {
+  messages: readonly IConversationMessage[],
+): Promise<IConversationMessage[]> {
   const { db, brain } = write;
   const fresh = await withNewIds(write, brain.tables.messages, messages);
   if (fresh.length === 0) return fresh;

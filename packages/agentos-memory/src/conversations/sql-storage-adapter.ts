@@ -7,14 +7,15 @@ import { Lifecycle, type Use } from '../lifecycle.ts';
 import { toMemoryTrace } from '../traces/stored-trace.ts';
 import type { MemoryTrace } from '../traces/trace.ts';
 import type {
-  Conversation,
   ConversationInput,
-  ConversationMessage,
+  IConversation,
+  IConversationMessage,
+  IMessageQueryOptions,
+  IStorageAdapter,
+  ITokenUsage,
   ListConversationsOptions,
   MessageInput,
-  MessageQueryOptions,
   RememberConversationOptions,
-  TokenUsage,
 } from './conversation.ts';
 import {
   CONVERSATION_CHECKS,
@@ -39,11 +40,13 @@ const NO_LIMIT = Number.MAX_SAFE_INTEGER;
 const TURNS_PER_WRITE = 500;
 
 /** Conversations and their messages: on its own, or inside a memory as `mem.conversations`. */
-export class SqlStorageAdapter {
+export class SqlStorageAdapter implements IStorageAdapter {
   readonly #use: Use<Brain>;
   readonly #own: Lifecycle<Brain> | undefined;
 
-  /** A `Memory` passes access to its own brain in place of a config. */
+  constructor(config?: SqlStorageConfig);
+  /** @internal A `Memory` passes access to its own brain in place of a config. */
+  constructor(use: Use<Brain>);
   constructor(config?: SqlStorageConfig | Use<Brain>) {
     if (typeof config === 'function') {
       this.#use = config;
@@ -64,7 +67,7 @@ export class SqlStorageAdapter {
     await this.#own?.close();
   }
 
-  createConversation(conversation: ConversationInput): Promise<Conversation> {
+  createConversation(conversation: ConversationInput): Promise<IConversation> {
     return this.#write(async (write) => {
       const checked = checkConversation(conversation);
       const [created] = await insertConversations(write, [checked]);
@@ -73,7 +76,7 @@ export class SqlStorageAdapter {
     });
   }
 
-  getConversation(conversationId: string): Promise<Conversation | null> {
+  getConversation(conversationId: string): Promise<IConversation | null> {
     return this.#use(
       async (brain) =>
         (await selectConversations(brain, brain.db, byId(conversationId, 'conversationId')))[0] ??
@@ -85,7 +88,7 @@ export class SqlStorageAdapter {
   updateConversation(
     conversationId: string,
     updates: Partial<ConversationInput>,
-  ): Promise<Conversation> {
+  ): Promise<IConversation> {
     return this.#write(async (write) => {
       const changes = checkOptions(updates, CONVERSATION_CHECKS, 'updates.');
       const id = checkId(conversationId, 'conversationId');
@@ -112,7 +115,7 @@ export class SqlStorageAdapter {
   }
 
   /** The most recently active first. */
-  listConversations(userId: string, options?: ListConversationsOptions): Promise<Conversation[]> {
+  listConversations(userId: string, options?: ListConversationsOptions): Promise<IConversation[]> {
     return this.#use((brain) => {
       const { limit = NO_LIMIT, offset = 0, agentId } = checkOptions(options, LIST_CHECKS);
       return selectConversations(brain, brain.db, {
@@ -123,7 +126,7 @@ export class SqlStorageAdapter {
   }
 
   /** Also moves the conversation's `lastActivity` forward to the message's time. */
-  storeMessage(message: MessageInput): Promise<ConversationMessage> {
+  storeMessage(message: MessageInput): Promise<IConversationMessage> {
     return this.#write(async (write) => {
       const checked = checkMessage(message);
       const { id } = await requireConversation(write.brain, write.db, checked.conversationId);
@@ -133,7 +136,7 @@ export class SqlStorageAdapter {
     });
   }
 
-  getMessage(messageId: string): Promise<ConversationMessage | null> {
+  getMessage(messageId: string): Promise<IConversationMessage | null> {
     return this.#use(
       async (brain) =>
         (await selectMessages(brain, brain.db, byId(messageId, 'messageId')))[0] ?? null,
@@ -143,8 +146,8 @@ export class SqlStorageAdapter {
   /** In order of time, and of arrival where times are equal. */
   getMessages(
     conversationId: string,
-    options?: MessageQueryOptions,
-  ): Promise<ConversationMessage[]> {
+    options?: IMessageQueryOptions,
+  ): Promise<IConversationMessage[]> {
     return this.#use((brain) =>
       queryMessages(brain, conversationId, checkOptions(options, QUERY_CHECKS)),
     );
@@ -165,7 +168,7 @@ export class SqlStorageAdapter {
     return (await this.#aggregate<{ count: number }>(conversationId, 'COUNT(*) AS count')).count;
   }
 
-  getConversationTokenUsage(conversationId: string): Promise<TokenUsage> {
+  getConversationTokenUsage(conversationId: string): Promise<ITokenUsage> {
     const sums = ['prompt', 'completion', 'total'].map(
       (kind) => `CAST(COALESCE(SUM(${kind}_tokens), 0) AS BIGINT) AS "${kind}Tokens"`,
     );
@@ -227,8 +230,8 @@ function idTaken(what: string, id: string): MemoryError {
 function queryMessages(
   brain: Brain,
   conversationId: string,
-  query: MessageQueryOptions,
-): Promise<ConversationMessage[]> {
+  query: IMessageQueryOptions,
+): Promise<IConversationMessage[]> {
   const {
     limit = NO_LIMIT,
     offset = 0,

@@ -1,7 +1,7 @@
 import type { Write, WriteListener } from '../brain/write.ts';
 import { type Remembered, rememberDrafts } from '../traces/remember.ts';
 import type { TraceDraft } from '../traces/trace-input.ts';
-import type { ConversationMessage } from './conversation.ts';
+import type { IConversationMessage } from './conversation.ts';
 
 /** What the traces of one conversation have in common: their owner at least. */
 export type TurnDefaults = Pick<TraceDraft, 'scope' | 'scopeId' | 'tags'>;
@@ -12,7 +12,7 @@ export type TurnDefaults = Pick<TraceDraft, 'scope' | 'scopeId' | 'tags'>;
  */
 export async function rememberMessages(
   write: Write,
-  messages: readonly ConversationMessage[],
+  messages: readonly IConversationMessage[],
   defaults: TurnDefaults,
 ): Promise<Remembered[]> {
   const { tables, dialect } = write.brain;

@@ -68,6 +68,7 @@ const TRAVERSE_CHECKS: Checks<TraverseOptions> = { ...PATH_CHECKS, limit: checkC
 export class KnowledgeGraph {
   readonly #use: Use<Brain>;
 
+  /** @internal */
   constructor(use: Use<Brain>, enabled: boolean) {
     this.#use = (fn) =>
       use((brain) => {
@@ -77,12 +78,12 @@ export class KnowledgeGraph {
   }
 
   /** Adds an entity, or updates the one with this id or, without an id, this label and type. */
-  addEntity(entity: EntityInput): Promise<KnowledgeEntity> {
+  upsertEntity(entity: EntityInput): Promise<KnowledgeEntity> {
     return this.#use((brain) => brain.write((write) => upsertEntity(write, entity)));
   }
 
   /** Adds a relation between two nodes of one owner, or updates the one that is there. */
-  addRelation(relation: RelationInput): Promise<KnowledgeRelation> {
+  upsertRelation(relation: RelationInput): Promise<KnowledgeRelation> {
     return this.#use((brain) => brain.write((write) => upsertRelation(write, relation)));
   }
 
@@ -120,7 +121,7 @@ export class KnowledgeGraph {
     );
   }
 
-  /** Removes a relation that `addRelation` made, and says whether there was one. */
+  /** Removes a relation that a caller added, and says whether there was one. */
   removeRelation(id: string, owner?: Partial<Owner>): Promise<boolean> {
     return this.#use((brain) =>
       brain.write(async (write) => {

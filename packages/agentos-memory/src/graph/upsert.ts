@@ -80,10 +80,10 @@ export async function upsertEntity(write: Write, input: unknown): Promise<Knowle
     return found;
   };
   if (!given.id) {
-    // An entity that traces named has no type of its own yet.
-    existing = await (given.type
-      ? namesake("(type = ? OR type = 'concept')", given.type)
-      : namesake('1 = 1'));
+    // A concept, such as an entity that traces named, has no type of its own yet.
+    existing = given.type
+      ? ((await namesake('type = ?', given.type)) ?? (await namesake("type = 'concept'")))
+      : await namesake('1 = 1');
   }
 
   const properties = checkMetadata(

@@ -26,17 +26,17 @@ export type ToolInputSchema = {
   additionalProperties: false;
 };
 
-export interface ToolResult {
+export interface ToolResult<Output = Record<string, unknown>> {
   success: boolean;
   /** Plain JSON, on success. */
-  output?: Record<string, unknown>;
+  output?: Output;
   /** On failure: the cause and the remedy, worded for the model to act on. */
   error?: string;
   /** On failure: the error's stable code, where it has one. */
   code?: string;
 }
 
-export interface MemoryTool {
+export interface ITool<Input = unknown, Output = Record<string, unknown>> {
   id: string;
   name: string;
   displayName: string;
@@ -44,8 +44,11 @@ export interface MemoryTool {
   inputSchema: ToolInputSchema;
   hasSideEffects: boolean;
   /** Never rejects. `context` is for frameworks that pass one; it does not choose the owner. */
-  execute(args: unknown, context?: unknown): Promise<ToolResult>;
+  execute(args: Input, context?: unknown): Promise<ToolResult<Output>>;
 }
+
+/** A tool of the memory: it takes whatever a model sends, and checks it. */
+export type MemoryTool = ITool;
 
 /** One argument: what the model is told, and what is enforced. */
 export interface Parameter<T> extends ToolPropertySchema {

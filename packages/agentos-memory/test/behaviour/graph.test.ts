@@ -6,9 +6,9 @@ const depths = (reached) => reached.map(({ node, depth }) => `${node.label}${dep
 
 /** `'ab bc'` relates a to b and b to c. */
 async function draw({ graph }, arrows, options = {}) {
-  for (const id of new Set(arrows.replaceAll(' ', ''))) await graph.addEntity({ id, label: id });
+  for (const id of new Set(arrows.replaceAll(' ', ''))) await graph.upsertEntity({ id, label: id });
   for (const [sourceId, targetId] of arrows.split(' ')) {
-    await graph.addRelation({ sourceId, targetId, ...options });
+    await graph.upsertRelation({ sourceId, targetId, ...options });
   }
 }
 
@@ -33,6 +33,16 @@ eachBackend(({ open, place }) => {
     expect(await graph.removeEntity(city.id)).toBe(true);
     expect(await graph.removeEntity(city.id)).toBe(false);
     expect(await graph.getEntity(city.id)).toBeNull();
+  });
+
+  it('updates the entity of the given type, and not an older concept of that name', async () => {
+    const mem = await open();
+    await mem.addEntity({ id: 'idea', label: 'Mercury', createdAt: 1 });
+    await mem.addEntity({ id: 'planet', label: 'Mercury', type: 'planet' });
+    expect(await mem.addEntity({ label: 'Mercury', type: 'planet' })).toMatchObject({
+      id: 'planet',
+    });
+    expect(await mem.graph.getEntity('idea')).toMatchObject({ type: 'concept' });
   });
 
   it('walks cycles once, within its bounds and direction', async () => {

@@ -71,6 +71,23 @@ it.each(PACKAGES)('%s passes publint and attw, and ships its README and licence'
   expect(files).toEqual(expect.arrayContaining(['README.md', 'LICENSE']));
 });
 
+it('a strict TypeScript project type-checks, with the declarations of every package', async () => {
+  const { dir, run, write } = await install('npm', PACKAGES);
+  for (const name of ['consumer.mts', 'consumer.cts']) {
+    cpSync(join(import.meta.dirname, 'consumer.ts'), join(dir, name));
+  }
+  const compilerOptions = {
+    strict: true,
+    module: 'nodenext',
+    skipLibCheck: false,
+    noEmit: true,
+    types: ['node'],
+    typeRoots: [join(root, 'node_modules/@types')],
+  };
+  write('tsconfig.json', JSON.stringify({ compilerOptions }));
+  expect(await run('node', join(root, 'node_modules/typescript/bin/tsc'))).toBe('');
+});
+
 describe.each(['npm', 'pnpm'])('installed with %s', (manager) => {
   it.each(Object.keys(DRIVERS))('core and the %s adapter bring no other driver', async (kind) => {
     const { run, has } = await install(manager, ['sql-storage-core', `adapter-${kind}`]);

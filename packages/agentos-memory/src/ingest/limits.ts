@@ -4,6 +4,7 @@ import { MEGABYTE, tooLarge } from '../files/size.ts';
 export const DEFAULT_MAX_BYTES: number = 100 * MEGABYTE;
 export const DEFAULT_TIMEOUT_MS = 30_000;
 export const DEFAULT_MAX_REDIRECTS = 5;
+export const DEFAULT_PDF_TIMEOUT_MS = 120_000;
 
 /** The XML inside a DOCX; images do not count. */
 export const MAX_UNZIPPED_BYTES: number = 64 * MEGABYTE;

@@ -20,9 +20,11 @@ import { CHUNK_STRATEGIES, type Chunking, type ChunkStrategy } from './chunking/
 import {
   DEFAULT_MAX_BYTES,
   DEFAULT_MAX_REDIRECTS,
+  DEFAULT_PDF_TIMEOUT_MS,
   DEFAULT_TIMEOUT_MS,
   MAX_CHUNK_CHARACTERS,
 } from './limits.ts';
+import type { PdfLimits } from './loaders/pdf-text.ts';
 import type { DocumentLoader } from './loaders/types.ts';
 import type { FetchLimits } from './url/download.ts';
 
@@ -38,6 +40,8 @@ interface IngestDefaults {
   maxBytes?: number;
   /** For a whole download. Default 30,000. */
   timeoutMs?: number;
+  /** For reading one PDF. Default 120,000. */
+  pdfTimeoutMs?: number;
   /** Default 5. */
   maxRedirects?: number;
   /** Lets URLs lead to private and loopback addresses: all, or those of the hosts listed. */
@@ -65,7 +69,11 @@ export interface IngestOptions extends IngestDefaults, WalkOptions, Partial<Owne
 }
 
 /** The options of one call, checked and with every default filled in. */
-export type IngestSettings = IngestOptions & Chunking & FetchLimits & Owner & { type: MemoryType };
+export type IngestSettings = IngestOptions &
+  Chunking &
+  FetchLimits &
+  PdfLimits &
+  Owner & { type: MemoryType };
 
 const DEFAULT_CHUNK_SIZE = 2000;
 const LONGEST_TIMER = 2 ** 31 - 1;
@@ -84,6 +92,7 @@ const DEFAULTS_CHECKS: Checks<IngestDefaults> = {
   chunkOverlap: integerFrom(0),
   maxBytes: integerFrom(1),
   timeoutMs: integerBetween(1, LONGEST_TIMER),
+  pdfTimeoutMs: integerBetween(1, LONGEST_TIMER),
   maxRedirects: integerFrom(0),
   allowPrivateAddresses: (value, name) =>
     Array.isArray(value) ? checkLabels(value, name) : checkBoolean(value, name),
@@ -132,6 +141,7 @@ export function settingsOf(defaults: IngestDefaults, given: unknown): IngestSett
     chunkStrategy: 'layout',
     maxBytes: DEFAULT_MAX_BYTES,
     timeoutMs: DEFAULT_TIMEOUT_MS,
+    pdfTimeoutMs: DEFAULT_PDF_TIMEOUT_MS,
     maxRedirects: DEFAULT_MAX_REDIRECTS,
     allowPrivateAddresses: false,
     ...defaults,

@@ -45,7 +45,7 @@ export async function ingest(
 ): Promise<IngestResult> {
   const settings = settingsOf(defaults, options);
   settings.signal?.throwIfAborted();
-  const loaders = new LoaderRegistry(custom);
+  const loaders = new LoaderRegistry(settings, custom);
   const run = new IngestRun(brain, settings, loaders);
   return run.take(await candidatesOf(source, settings, loaders));
 }
@@ -97,6 +97,7 @@ class IngestRun {
           await this.#letOthersRun();
           signal?.throwIfAborted();
           await this.#read(file, id, hashes.get(id)).catch((error: unknown) => {
+            signal?.throwIfAborted();
             const code = isTracekeepError(error) ? error.code : 'UNREADABLE_FILE';
             this.#result.failed.push({ path: file.path, error: messageOf(error), code });
           });

@@ -6,12 +6,9 @@ import { docxOf, paragraph, pdfOf } from './samples.ts';
 
 async function read(path, content, options) {
   const bytes = typeof content === 'string' ? Buffer.from(content) : content;
-  const prepared = await prepare(
-    { path },
-    bytes,
-    new LoaderRegistry().forName(path),
-    settingsOf({}, options),
-  );
+  const settings = settingsOf({}, options);
+  const loader = new LoaderRegistry(settings).forName(path);
+  const prepared = await prepare({ path }, bytes, loader, settings);
   return { ...prepared, texts: prepared.chunks.map(({ text }) => text) };
 }
 

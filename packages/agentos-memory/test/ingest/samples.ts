@@ -15,6 +15,27 @@ export function pdfOf(pages, trailer = '') {
       ];
     }),
   ];
+  return assemble(objects, trailer);
+}
+
+/** A small PDF of one page, with forms that each draw the next twice: 2^40 drawings in all. */
+export function endlessPdf() {
+  const stream = (entries, text) =>
+    `<< ${entries} /Length ${text.length} >>\nstream\n${text}\nendstream`;
+  const using = (object) => `/Resources << /XObject << /X ${object} 0 R >> >>`;
+  const form = '/Subtype /Form /BBox [0 0 9 9]';
+  return assemble([
+    '<< /Type /Catalog /Pages 2 0 R >>',
+    '<< /Type /Pages /Count 1 /Kids [3 0 R] >>',
+    `<< /Type /Page /Parent 2 0 R /MediaBox [0 0 9 9] ${using(6)} /Contents 4 0 R >>`,
+    stream('', '/X Do'),
+    '<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica >>',
+    ...Array.from({ length: 40 }, (_, at) => stream(`${form} ${using(7 + at)}`, '/X Do /X Do')),
+    stream(`${form} /Resources << /Font << /F 5 0 R >> >>`, 'BT /F 1 Tf 1 1 Td (a) Tj ET'),
+  ]);
+}
+
+function assemble(objects, trailer = '') {
   let file = '%PDF-1.4\n';
   let table = `xref\n0 ${objects.length + 1}\n0000000000 65535 f \n`;
   for (const [at, object] of objects.entries()) {

@@ -1,6 +1,7 @@
 import { loadCsv } from './csv.ts';
 import { loadJson } from './json.ts';
 import { loadMarkdown } from './markdown.ts';
+import type { PdfLimits } from './pdf-text.ts';
 import type { DocumentLoader, SourceFile } from './types.ts';
 
 const dotted = (list: string) => list.split(' ').map((extension) => `.${extension}`);
@@ -12,7 +13,7 @@ export const TEXT_LOADER: DocumentLoader = {
   load: loadText,
 };
 
-export const BUILT_IN_LOADERS: readonly DocumentLoader[] = [
+export const builtInLoaders = (limits: PdfLimits): DocumentLoader[] => [
   TEXT_LOADER,
   {
     format: 'markdown',
@@ -30,7 +31,7 @@ export const BUILT_IN_LOADERS: readonly DocumentLoader[] = [
     format: 'pdf',
     extensions: ['.pdf'],
     mediaTypes: ['application/pdf'],
-    load: async (file) => (await import('./pdf.ts')).loadPdf(file),
+    load: async (file) => (await import('./pdf.ts')).loadPdf(file, limits),
   },
   {
     format: 'docx',

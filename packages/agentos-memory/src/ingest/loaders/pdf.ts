@@ -1,60 +1,52 @@
-import { getDocumentProxy } from 'unpdf';
+import { readPdf } from '#platform/ingest/loaders/pdf-reader';
 import { MemoryError } from '../../errors.ts';
 import { type PdfLine, pdfBlocks } from './pdf-layout.ts';
+import type { PdfItem, PdfLimits } from './pdf-text.ts';
 import type { LoadedDocument, SourceFile } from './types.ts';
 
-type Pdf = Awaited<ReturnType<typeof getDocumentProxy>>;
-
-export async function loadPdf({ name, bytes }: SourceFile): Promise<LoadedDocument> {
-  // PDF.js takes the buffer away from its caller, and would log to the console.
-  const pdf = await getDocumentProxy(new Uint8Array(bytes), { verbosity: 0 }).catch(
-    (cause: unknown) => {
-      if (!(cause instanceof Error) || cause.name !== 'PasswordException') throw cause;
-      const message = `${name} is encrypted. Save a copy without the password and ingest that.`;
-      throw new MemoryError('UNREADABLE_FILE', message, { cause });
-    },
-  );
-  try {
-    const pages: PdfLine[][] = [];
-    for (let page = 1; page <= pdf.numPages; page++) pages.push(await linesOf(pdf, page));
-    const numbered = (test: (lines: PdfLine[]) => boolean) =>
-      pages.flatMap((lines, at) => (test(lines) ? at + 1 : []));
-    const empty = numbered((lines) => lines.every(({ text }) => !/[^\s\0]/.test(text)));
-    const unmapped = numbered((lines) => lines.some(({ text }) => text.includes('\0')));
-    if (empty.length === pages.length) {
-      throw new MemoryError(
-        'UNREADABLE_FILE',
-        `${name} has no text: it is probably a scan. Run OCR on it first.`,
-      );
-    }
-    const warn = (on: number[], what: string) =>
-      on.length > 0 ? [`Page ${on.join(', ')}: ${what}.`] : [];
-    return {
-      content: pdfBlocks(
-        pages.map((lines) => lines.map((line) => ({ ...line, text: plain(line.text) }))),
-      ),
-      warnings: [
-        ...warn(empty, 'no text (blank, or a scan that needs OCR)'),
-        ...warn(
-          unmapped,
-          'some characters are left out, because their font does not say what they are',
-        ),
-      ],
-    };
-  } finally {
-    await pdf.destroy();
+export async function loadPdf(
+  { name, bytes }: SourceFile,
+  limits: PdfLimits,
+): Promise<LoadedDocument> {
+  const items = await readPdf(name, bytes, limits).catch((cause: unknown) => {
+    if (!(cause instanceof Error) || cause.name !== 'PasswordException') throw cause;
+    const message = `${name} is encrypted. Save a copy without the password and ingest that.`;
+    throw new MemoryError('UNREADABLE_FILE', message, { cause });
+  });
+  const pages = items.map(linesOf);
+  const numbered = (test: (lines: PdfLine[]) => boolean) =>
+    pages.flatMap((lines, at) => (test(lines) ? at + 1 : []));
+  const empty = numbered((lines) => lines.every(({ text }) => !/[^\s\0]/.test(text)));
+  const unmapped = numbered((lines) => lines.some(({ text }) => text.includes('\0')));
+  if (empty.length === pages.length) {
+    throw new MemoryError(
+      'UNREADABLE_FILE',
+      `${name} has no text: it is probably a scan. Run OCR on it first.`,
+    );
   }
+  const warn = (on: number[], what: string) =>
+    on.length > 0 ? [`Page ${on.join(', ')}: ${what}.`] : [];
+  return {
+    content: pdfBlocks(
+      pages.map((lines) => lines.map((line) => ({ ...line, text: plain(line.text) }))),
+    ),
+    warnings: [
+      ...warn(empty, 'no text (blank, or a scan that needs OCR)'),
+      ...warn(
+        unmapped,
+        'some characters are left out, because their font does not say what they are',
+      ),
+    ],
+  };
 }
 
-async function linesOf(pdf: Pdf, number: number): Promise<PdfLine[]> {
-  const page = await pdf.getPage(number);
+function linesOf(items: PdfItem[]): PdfLine[] {
   const lines: PdfLine[] = [];
   let line: PdfLine | undefined;
   let longest = 0;
   // Some programs place Arabic and Hebrew letter by letter, from the left.
   let backwards: { at: number; x: number } | undefined;
-  for (const item of (await page.getTextContent()).items) {
-    if (!('str' in item)) continue;
+  for (const item of items) {
     const y = Number(item.transform[5]);
     const { length } = item.str.trim();
     if (length > 0 && (!line || Math.abs(y - line.y) > Math.max(line.size, item.height))) {
@@ -76,7 +68,6 @@ async function linesOf(pdf: Pdf, number: number): Promise<PdfLine[]> {
     }
     if (item.hasEOL) line = undefined;
   }
-  page.cleanup();
   return lines;
 }
 

@@ -1,14 +1,15 @@
 import { MemoryError } from '../../errors.ts';
 import { looksBinary } from '../../files/decode.ts';
-import { BUILT_IN_LOADERS, TEXT_LOADER } from './built-in.ts';
+import { builtInLoaders, TEXT_LOADER } from './built-in.ts';
+import type { PdfLimits } from './pdf-text.ts';
 import type { DocumentLoader } from './types.ts';
 
 /** Chooses the loader for a file. The caller's loaders come before the built-in ones. */
 export class LoaderRegistry {
   readonly #loaders: readonly DocumentLoader[];
 
-  constructor(custom: readonly DocumentLoader[] = []) {
-    this.#loaders = [...custom, ...BUILT_IN_LOADERS];
+  constructor(limits: PdfLimits, custom: readonly DocumentLoader[] = []) {
+    this.#loaders = [...custom, ...builtInLoaders(limits)];
   }
 
   forFormat(format: string): DocumentLoader {

@@ -1,0 +1,1 @@
+export { readOnThisThread as readPdf } from './pdf-text.ts';

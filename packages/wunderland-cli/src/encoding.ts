@@ -1,5 +1,13 @@
-/** UTF-8, unless a byte-order mark says UTF-16, as Windows PowerShell's does. */
-export function encodingOf([first, second]: Uint8Array): string {
-  if (first === 0xff && second === 0xfe) return 'utf-16le';
-  return first === 0xfe && second === 0xff ? 'utf-16be' : 'utf-8';
+/**
+ * UTF-8, or UTF-16 where a byte-order mark says so, as Windows PowerShell's does. Anything else
+ * gives undefined: a code page would have to be guessed.
+ */
+export function decodeUnicode(bytes: Uint8Array): string | undefined {
+  const mark = Buffer.from(bytes.subarray(0, 2)).toString('hex');
+  const encoding = mark === 'fffe' ? 'utf-16le' : mark === 'feff' ? 'utf-16be' : 'utf-8';
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    return undefined;
+  }
 }

@@ -20,6 +20,8 @@ const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’�
 const UTF8_SEQUENCE_OR_STRAY_BYTE =
   /((?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})+)|[\x80-\xff]/g;
 
+const NOT_TEXT = /(?![\t\n\f\r])[\p{Cc}\ufffd]/u;
+
 const strictUtf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 const lenientUtf8 = new TextDecoder('utf-8', { ignoreBOM: true });
 
@@ -36,9 +38,14 @@ export function unmarkedUtf16(bytes: Uint8Array): string | undefined {
   if (Math.min(even, odd) * 2 > Math.max(even, odd)) return undefined;
   const encoding = odd > even ? 'utf-16le' : 'utf-16be';
   const text = new TextDecoder(encoding).decode(head, { stream: true });
-  // One stray zero in an 8-bit file gives no ASCII white space when read in pairs.
-  const plausible = /[ \t\r\n]/.test(text) || Math.max(even, odd) * 4 >= head.length;
-  return plausible && !/(?![\t\n\f\r])[\p{Cc}\ufffd]/u.test(text) ? encoding : undefined;
+  // Few zeros may be strays in an 8-bit file, which then reads well as it is, or has no white space.
+  const plausible =
+    Math.max(even, odd) * 4 >= head.length || (/[ \t\r\n]/.test(text) && !isUtf8WithZeros(head));
+  return plausible && !NOT_TEXT.test(text) ? encoding : undefined;
+}
+
+function isUtf8WithZeros(head: Uint8Array): boolean {
+  return !NOT_TEXT.test(new TextDecoder().decode(head, { stream: true }).replaceAll('\0', ''));
 }
 
 /**

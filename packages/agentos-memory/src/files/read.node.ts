@@ -2,7 +2,6 @@ import { createReadStream, type Stats } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { isTracekeepError, messageOf } from '@tracekeep/sql-storage-core';
 import { MemoryError } from '../errors.ts';
-import { type DecodeOptions, decodeStream } from './decode.ts';
 
 /** Gives a fault of the file system a code and a plain message. */
 export function readError(path: string, cause: unknown): Error {
@@ -30,8 +29,4 @@ export async function* streamBytes(path: string): AsyncGenerator<Uint8Array> {
   } catch (error) {
     throw readError(path, error);
   }
-}
-
-export function streamText(path: string, options: DecodeOptions = {}): AsyncGenerator<string> {
-  return decodeStream(streamBytes(path), { name: path, ...options });
 }

@@ -27,7 +27,7 @@ export interface WalkEntry {
   skipped?: string;
 }
 
-export const MAX_FOLDER_DEPTH = 64;
+const MAX_FOLDER_DEPTH = 64;
 
 // Version control, packages, and what macOS, Windows and Office leave behind.
 const NEVER_READ = /^(\.git|node_modules|__MACOSX|Thumbs\.db|desktop\.ini|~\$.*|\._.*)$/i;

@@ -72,3 +72,12 @@ describe('decoding', () => {
     expect(() => decodeText(bytes, { name: 'a.txt' })).toThrow('a.txt holds binary data');
   });
 });
+
+it('takes a stray NUL before a line end for no sign of UTF-16', () => {
+  for (const text of ['Café opens at 8.\0\n', 'Café opens at 10.\0\n']) {
+    expect(decodeText(Buffer.from(text))).toBe(text);
+  }
+  for (const text of ['会议改到周二上午举行\n', 'Встреча перенесена\n']) {
+    expect(decodeText(utf16le(text))).toBe(text);
+  }
+});

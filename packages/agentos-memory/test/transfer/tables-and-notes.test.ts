@@ -164,3 +164,8 @@ describe('notes', () => {
     expect(result).toMatchObject({ format: 'markdown', imported: 2, added: { relations: 0 } });
   });
 });
+
+it('makes no memory of the Markdown fence around a table', async () => {
+  const { texts, result } = await imported(file('a.csv', '```csv\ncontent,tags\nTea,x\n```\n'));
+  expect([texts, result.errors]).toEqual([['Tea'], []]);
+});

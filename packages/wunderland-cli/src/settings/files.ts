@@ -11,7 +11,7 @@ import {
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { messageOf } from '@tracekeep/sql-storage-core';
-import { encodingOf } from '../encoding.ts';
+import { decodeUnicode } from '../encoding.ts';
 import { CommandError } from '../exit.ts';
 
 const VERSION = 1;
@@ -38,8 +38,10 @@ export class SettingsFile<T extends object> {
   }
 
   read(): T | undefined {
-    const text = this.#text();
-    if (text === undefined) return undefined;
+    const bytes = this.#bytes();
+    if (!bytes) return undefined;
+    const text = decodeUnicode(bytes);
+    if (text === undefined) throw this.#fault('is not saved as UTF-8');
     const { version, ...settings } = this.#parse(text);
     if (version !== VERSION) throw this.#fault(`has no "version": ${VERSION}`);
     const shape: Record<string, string | readonly string[]> = this.#shape;
@@ -73,10 +75,9 @@ export class SettingsFile<T extends object> {
     rmSync(this.path, { force: true });
   }
 
-  #text(): string | undefined {
+  #bytes(): Uint8Array | undefined {
     try {
-      const bytes = readFileSync(this.path);
-      return new TextDecoder(encodingOf(bytes)).decode(bytes);
+      return readFileSync(this.path);
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
       throw this.#fault(`cannot be read (${messageOf(error)})`);

@@ -2,7 +2,7 @@ export type Paint = (text: string) => string;
 
 export type Palette = Record<'bold' | 'dim' | 'red' | 'green' | 'yellow' | 'cyan' | 'mark', Paint>;
 
-export function wantsColour(stream: { isTTY?: boolean }): boolean {
+function wantsColour(stream: { isTTY?: boolean }): boolean {
   const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
   if (NO_COLOR) return false;
   if (FORCE_COLOR) return FORCE_COLOR !== '0';

@@ -1,4 +1,4 @@
-import { encodingOf } from '../encoding.ts';
+import { decodeUnicode } from '../encoding.ts';
 import { usageError } from '../exit.ts';
 
 // Above the longest memory in any encoding, so that an endless stream ends in an error.
@@ -14,11 +14,7 @@ export async function readStdin(): Promise<string> {
       throw usageError('The input is too long for one memory. Save it as a file and ingest that.');
     chunks.push(chunk);
   }
-  const bytes = Buffer.concat(chunks);
-  let text: string | undefined;
-  try {
-    text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
-  } catch {}
+  const text = decodeUnicode(Buffer.concat(chunks));
   if (text === undefined || text.includes('\0')) {
     throw usageError(
       'The input is not text in UTF-8 or marked UTF-16. Save it as a file and ingest that.',

@@ -47,6 +47,8 @@ export async function readCsvFile(file: SourceFile, context: ReadContext): Promi
       const position = `${file.name}, line ${line}`;
       // Files that were joined end to end repeat their header.
       if (header.length > 1 && header.every((name, at) => cells[at]?.trim() === name)) continue;
+      // A table that was saved from a chat ends in its Markdown fence.
+      if (cells.length === 1 && cells[0]?.trim() === '```') continue;
       if (problem || cells.slice(header.length).some((cell) => cell.trim())) {
         const excess = `It has more cells than the header. Put quotes around text that holds ${JSON.stringify(table.delimiter)}`;
         yield failedEntry(position, badRecord(`${problem ?? excess}.`));

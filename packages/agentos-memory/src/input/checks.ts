@@ -16,12 +16,7 @@ export function invalidArgument(name: string, expected: string, value: unknown):
   );
 }
 
-export function limitExceeded(
-  name: string,
-  size: number,
-  limit: number,
-  remedy: string,
-): MemoryError {
+function limitExceeded(name: string, size: number, limit: number, remedy: string): MemoryError {
   return new MemoryError(
     'LIMIT_EXCEEDED',
     `${name} has a length of ${size}, over the limit of ${limit}. ${remedy}`,

@@ -1,5 +1,5 @@
 import { MemoryError } from '../errors.ts';
-import { invalidArgument, isRecord, limitExceeded, storableText } from './checks.ts';
+import { invalidArgument, isRecord, storableText } from './checks.ts';
 import { LIMITS } from './limits.ts';
 
 export type Metadata = Record<string, unknown>;
@@ -16,13 +16,27 @@ export function checkJson(
   name: string,
   limit: number = LIMITS.metadataLength,
 ): unknown {
-  const tooLong = (size: number) =>
-    limitExceeded(name, size, limit, 'Store large values elsewhere.');
-  let visited = 0;
+  const tooLong = () =>
+    new MemoryError(
+      'LIMIT_EXCEEDED',
+      `As JSON, ${name} is longer than the limit of ${limit}. Store large values elsewhere.`,
+    );
+  // The least that the JSON will take, so that a huge value is refused before it is copied.
+  let least = 0;
+
+  function count(characters: number): void {
+    least += characters;
+    if (least > limit) throw tooLong();
+  }
+
+  function copyText(text: string): string {
+    count(text.length);
+    return storableText(text);
+  }
 
   function copy(value: unknown, depth: number): unknown {
-    if (++visited > limit) throw tooLong(visited);
-    if (typeof value === 'string') return storableText(value);
+    count(1);
+    if (typeof value === 'string') return copyText(value);
     if (value === null || typeof value === 'boolean' || Number.isFinite(value)) return value;
     if (value instanceof Date && !Number.isNaN(value.getTime())) return value.toISOString();
     if (depth > LIMITS.metadataDepth) {
@@ -36,12 +50,11 @@ export function checkJson(
     return Object.fromEntries(
       Object.entries(value)
         .filter(([, item]) => item !== undefined)
-        .map(([key, item]) => [storableText(key), copy(item, depth + 1)]),
+        .map(([key, item]) => [copyText(key), copy(item, depth + 1)]),
     );
   }
 
   const json = copy(root, 1);
-  const { length } = JSON.stringify(json);
-  if (length > limit) throw tooLong(length);
+  if (JSON.stringify(json).length > limit) throw tooLong();
   return json;
 }

@@ -1,0 +1,51 @@
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { Memory } from '@tracekeep/agentos-memory';
+import { onTestFinished } from 'vitest';
+import { tempDir } from '../support/temp.ts';
+
+export async function open(config) {
+  const mem = await Memory.create(config);
+  onTestFinished(() => mem.close());
+  return mem;
+}
+
+/** A closed brain that holds the one memory "kept". */
+export async function seededFile() {
+  const path = join(tempDir(), 'brain.sqlite');
+  const mem = await open({ path });
+  await mem.remember('kept');
+  await mem.close();
+  return path;
+}
+
+export const faultsOf = (checks) => checks.filter(({ ok }) => !ok);
+
+/** A `Memory` in a process of its own. */
+export function inChild(config, forkOptions) {
+  const child = fork(join(import.meta.dirname, 'puppet.mjs'), [JSON.stringify(config)], {
+    execArgv: [],
+    ...forkOptions,
+  });
+  onTestFinished(() => void child.kill('SIGKILL'));
+  const exit = once(child, 'exit');
+  const puppet = {
+    warnings: [],
+    async call(...message) {
+      child.send(message);
+      const died = exit.then(([status]) => Promise.reject(new Error(`It exited with ${status}.`)));
+      const [{ value, error, warnings }] = await Promise.race([once(child, 'message'), died]);
+      puppet.warnings = warnings;
+      if (error) throw Object.assign(new Error(error.message), error);
+      return value;
+    },
+    /** Closes the memory, and gives the status with which the process then ends by itself. */
+    async end() {
+      await puppet.call('close');
+      child.disconnect();
+      return (await exit)[0];
+    },
+  };
+  return puppet;
+}

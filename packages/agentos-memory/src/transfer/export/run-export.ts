@@ -16,6 +16,7 @@ import { featuresOf, withDatabase } from '../sqlite/in-memory.ts';
 import { BrainWriter } from '../write/brain-writer.ts';
 import { csvText } from './csv.ts';
 import { jsonText } from './json.ts';
+import { warningOfLosses } from './lost-vectors.ts';
 import { notesOf } from './notes.ts';
 import { type Snapshot, withSnapshot } from './snapshot.ts';
 
@@ -150,7 +151,7 @@ async function reading<T>(
     brain,
     {
       owner: { scope, scopeId },
-      vectors: whole && includeEmbeddings ? vectors : undefined,
+      vectors: whole && includeEmbeddings && vectors ? warningOfLosses(brain, vectors) : undefined,
       conversations: includeConversations,
       onPage,
     },

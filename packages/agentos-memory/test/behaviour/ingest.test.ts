@@ -124,6 +124,16 @@ eachBackend(({ open }) => {
     expect(await headings(memory, { status: 'all' })).toEqual(['Milk']);
   });
 
+  it('keeps no mark of a purged chunk, so it returns once its file changes', async () => {
+    const memory = await open();
+    await memory.ingest(guide('Tea', 'Coffee'));
+    await memory.purge((await chunksOf(memory))[0].id);
+    await memory.ingest(guide('Tea', 'Coffee'));
+    expect(await headings(memory)).toEqual(['Coffee']);
+    await memory.ingest(guide('Tea', 'Coffee', 'Milk'));
+    expect(await headings(memory)).toEqual(['Tea', 'Coffee', 'Milk']);
+  });
+
   it('drops a document when its last chunk is purged', async () => {
     const memory = await open();
     await memory.ingest(guide('Tea', 'Coffee'), { scopeId: 'ada' });

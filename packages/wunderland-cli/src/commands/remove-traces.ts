@@ -3,7 +3,7 @@ import { type Command, Option } from 'commander';
 import { usageError } from '../exit.ts';
 import { withMemory } from '../session.ts';
 import { confirm } from '../terminal/confirm.ts';
-import { printResult } from '../terminal/output.ts';
+import { printResult, printWarning } from '../terminal/output.ts';
 import { count, oneLine, shorten } from '../terminal/text.ts';
 import {
   addCommand,
@@ -67,7 +67,13 @@ export function addRemoveCommands(memory: Command): void {
           const versions = await mem.history(id, { scope, scopeId });
           const text = shorten(oneLine(versions.at(-1)?.content ?? ''), 60);
           await confirm(`delete "${text}" (${count(versions.length, 'version')})`, flags);
-          return mem.purge(id, { scope, scopeId });
+          const purged = await mem.purge(id, { scope, scopeId });
+          const uri = versions[0]?.source?.uri;
+          if (uri)
+            printWarning(
+              `Remove the passage from ${uri} too, or ingesting it again may bring it back.`,
+            );
+          return purged;
         }
         if (Object.keys(filter).length === 0)
           throw usageError('Give the id of a memory, or a filter such as --scope-id.');

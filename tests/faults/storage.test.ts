@@ -6,24 +6,11 @@ import { Memory } from '@tracekeep/agentos-memory';
 import { expect, it, onTestFinished } from 'vitest';
 import { runSql } from '../support/pgvector.ts';
 import { freshDatabaseUrl } from '../support/postgres.ts';
-import { tempDir } from '../support/temp.ts';
+import { startPostgres } from '../support/postgres-server.ts';
+import { faultsOf, open, seededFile } from './support.ts';
 
 const many = Array.from({ length: 500 }, (_, at) => ({ content: `filler ${at} `.repeat(50) }));
 const contents = async (mem) => (await mem.list()).map(({ content }) => content);
-
-async function open(config) {
-  const mem = await Memory.create(config);
-  onTestFinished(() => mem.close());
-  return mem;
-}
-
-async function seededFile() {
-  const path = join(tempDir(), 'brain.sqlite');
-  const mem = await open({ path });
-  await mem.remember('kept');
-  await mem.close();
-  return path;
-}
 
 it('reports a full disk, stores nothing of that call, and goes on once there is room', async () => {
   const adapter = createBetterSqliteAdapter(await seededFile());
@@ -33,7 +20,7 @@ it('reports a full disk, stores nothing of that call, and goes on once there is 
   expect(await contents(mem)).toEqual(['kept']);
   await adapter.get('PRAGMA max_page_count = 100000');
   await mem.rememberMany(many);
-  expect((await mem.verify()).filter(({ ok }) => !ok)).toEqual([]);
+  expect(faultsOf(await mem.verify())).toEqual([]);
 });
 
 it('recalls from a read-only database, and refuses to write', async () => {
@@ -73,6 +60,33 @@ it('rolls back a write whose Postgres connection is cut, and then recovers', asy
   });
   await mem.remember('afterwards');
   expect(await contents(mem)).toEqual(['afterwards']);
+});
+
+it.each(['fast', 'crash'])('survives a %s restart of Postgres inside a write', async (how) => {
+  const server = await startPostgres();
+  onTestFinished(server.stop);
+  let isArmed = false;
+  async function onAfterWrite({ statement }) {
+    if (!isArmed || !statement.includes('memory_traces')) return;
+    isArmed = false;
+    await server.halt(how);
+  }
+  const mem = await open({
+    adapter: createPostgresAdapter({ connectionString: server.url, hooks: { onAfterWrite } }),
+  });
+  await mem.remember('kept');
+  isArmed = true;
+  const items = many.map((item) => ({ ...item, entities: ['Harbour'] }));
+  await expect(mem.rememberMany(items)).rejects.toMatchObject({ code: 'CONNECTION_FAILED' });
+  await expect(mem.recall('kept')).rejects.toMatchObject({ code: 'CONNECTION_FAILED' });
+
+  await server.resume();
+  expect(await contents(mem)).toEqual(['kept']);
+  expect(await mem.graph.findEntities()).toEqual([]);
+  await mem.rememberMany(items);
+  expect(await mem.health()).toMatchObject({ totalTraces: 501 });
+  expect(await mem.recall('filler')).toHaveLength(10);
+  expect(faultsOf(await mem.verify())).toEqual([]);
 });
 
 it('syncs every commit only when asked to', async () => {

@@ -1,10 +1,11 @@
-import type {
-  SqlDialect,
-  StorageAdapter,
-  StorageFeatures,
-  TracekeepError,
+import {
+  isTracekeepError,
+  type SqlDialect,
+  type StorageAdapter,
+  type StorageFeatures,
+  type TracekeepError,
 } from '@tracekeep/sql-storage-core';
-import { indexBehind } from '../errors.ts';
+import { indexBehind, MemoryError } from '../errors.ts';
 import type { Decay } from '../traces/strength.ts';
 import { MIGRATION_CLAIM, writeCounter } from './counters.ts';
 import type { Tables } from './schema/tables.ts';
@@ -48,6 +49,15 @@ export interface Brain extends BrainParts {
   close(): Promise<void>;
 }
 
+/** An engine says only that a table is missing or corrupt, and not that it can be built again. */
+function explainIndexFault(cause: unknown): never {
+  const isIndexFault =
+    isTracekeepError(cause, 'QUERY_FAILED') && /fts5|keyword(s_|_owners_)/.test(cause.message);
+  if (!isIndexFault) throw cause;
+  const message = `The keyword index is damaged (${cause.message}), but the memories are whole. Call repair(), or run "wunderland doctor --repair".`;
+  throw new MemoryError('INDEX_UNAVAILABLE', message, { cause });
+}
+
 export function createBrain(
   parts: BrainParts,
   { ownsAdapter, awaitSaves }: { ownsAdapter: boolean; awaitSaves: boolean },
@@ -69,19 +79,21 @@ export function createBrain(
 
   const brain: Brain = {
     ...parts,
-    read: (fn) => db.transaction(fn, { readOnly: true }),
+    read: (fn) => db.transaction(fn, { readOnly: true }).catch(explainIndexFault),
     async write(fn, options) {
-      const { write, result } = await db.transaction(async (trx) => {
-        const latest = await trx.get<{ value: number }>(lockSql);
-        const write = new Write(brain, trx, latest?.value ?? 0);
-        const result = await fn(write);
-        for (const listener of listeners) await listener.beforeCommit?.(write);
-        if (write.lastChange !== write.startChange) {
-          await writeCounter(trx, tables, 'change', write.lastChange);
-        }
-        if (!options?.keepClaim) await trx.run(voidClaimSql);
-        return { write, result };
-      });
+      const { write, result } = await db
+        .transaction(async (trx) => {
+          const latest = await trx.get<{ value: number }>(lockSql);
+          const write = new Write(brain, trx, latest?.value ?? 0);
+          const result = await fn(write);
+          for (const listener of listeners) await listener.beforeCommit?.(write);
+          if (write.lastChange !== write.startChange) {
+            await writeCounter(trx, tables, 'change', write.lastChange);
+          }
+          if (!options?.keepClaim) await trx.run(voidClaimSql);
+          return { write, result };
+        })
+        .catch(explainIndexFault);
       for (const listener of listeners) if (listener.afterCommit) await notify(listener, write);
       if (!options?.deferSave) await brain.save();
       return result;

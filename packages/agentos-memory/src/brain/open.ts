@@ -1,7 +1,9 @@
 import {
+  isTracekeepError,
   loadPackage,
   resolveStorageAdapter,
   type StorageAdapter,
+  StorageError,
   type StorageFeatures,
   type StorageOpenOptions,
   type TracekeepError,
@@ -58,11 +60,13 @@ export async function openBrain(
   await (ownsAdapter ? adapter?.open(openOptions) : adapter && inspect(adapter));
   const db =
     adapter ??
-    (await resolveStorageAdapter(
-      connectionString
-        ? { priority: ['postgres'], postgres: { connectionString }, openOptions }
-        : { priority: ['better-sqlite3', 'sqljs'], filePath, openOptions },
-    ));
+    (await (connectionString
+      ? resolveStorageAdapter({
+          priority: ['postgres'],
+          postgres: { connectionString },
+          openOptions,
+        })
+      : openFile(filePath, openOptions)));
 
   try {
     const features = createFeatures(db);
@@ -95,6 +99,22 @@ export async function openBrain(
     if (ownsAdapter) await db.close().catch(() => {});
     throw error;
   }
+}
+
+/** A file that cannot be written is opened for reading, so that recall still works. */
+async function openFile(
+  filePath: string | undefined,
+  options: StorageOpenOptions,
+): Promise<StorageAdapter> {
+  const open = (openOptions: StorageOpenOptions) =>
+    resolveStorageAdapter({ priority: ['better-sqlite3', 'sqljs'], filePath, openOptions });
+  return open(options).catch((cause: unknown) => {
+    if (!isTracekeepError(cause, 'READ_ONLY')) throw cause;
+    return open({ ...options, readOnly: true }).catch(() => {
+      const message = `${filePath} cannot be opened, because SQLite must write its log beside it. Make its folder writable, or copy it to one that is.`;
+      throw new StorageError('READ_ONLY', message, { cause });
+    });
+  });
 }
 
 function assertOnePlace(config: BrainConfig): void {

@@ -1,4 +1,5 @@
-import { existsSync, statSync } from 'node:fs';
+import { accessSync, constants, existsSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { Memory } from '@tracekeep/agentos-memory';
 import { isTracekeepError, messageOf, resolveStorageAdapter } from '@tracekeep/sql-storage-core';
 import { type Command, Option } from 'commander';
@@ -45,17 +46,25 @@ async function sqliteDriver(): Promise<string> {
   return `SQLite ${version} on Node ${process.versions.node}`;
 }
 
+function isWritable(path: string): boolean {
+  try {
+    accessSync(path, constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 function permissions(path: string): Finding[] {
+  // SQLite gives its logs the brain's mode, and they keep it once the brain is writable again.
+  const locked = [dirname(path), path, `${path}-wal`, `${path}-shm`].filter(
+    (file) => existsSync(file) && !isWritable(file),
+  );
   const isShared = process.platform !== 'win32' && (statSync(path).mode & 0o077) !== 0;
-  return isShared
-    ? [
-        {
-          name: 'permissions',
-          status: 'note',
-          detail: 'Other users can read the brain. "chmod 600" keeps it private.',
-        },
-      ]
-    : [];
+  return [
+    locked.length > 0 && `Nothing can be stored until these are writable: ${locked.join(', ')}.`,
+    isShared && 'Other users can read the brain. "chmod 600" keeps it private.',
+  ].flatMap((detail) => (detail ? { name: 'permissions', status: 'note', detail } : []));
 }
 
 async function examineStore(flags: CommonFlags, repair: boolean): Promise<Finding[]> {
@@ -123,13 +132,16 @@ async function doctor(flags: CommonFlags & { repair?: boolean; yes?: boolean }):
   const ok = checks.every(({ status }) => status !== 'fault');
   printResult(flags, { ok, repaired, checks }, () => [
     ...view(checks),
-    ...(repaired ? ['The indexes were rebuilt.'] : []),
+    ...(repaired && ok ? ['The indexes were rebuilt.'] : []),
   ]);
   if (ok) return;
+  if (repaired) {
+    throw new CommandError(
+      'Faults remain. "wunderland memory export new.sqlite --include-embeddings" copies the memories to a brain with new indexes.',
+    );
+  }
   throw new CommandError(
-    isRepairable() && !repaired
-      ? 'Faults were found. "wunderland doctor --repair" rebuilds the indexes.'
-      : 'Faults were found.',
+    `Faults were found.${isRepairable() ? ' "wunderland doctor --repair" rebuilds the indexes.' : ''}`,
   );
 }
 

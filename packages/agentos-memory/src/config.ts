@@ -32,7 +32,7 @@ const CONFIG_CHECKS: Checks<MemoryConfig> = {
 export function checkConfig(given: unknown): MemoryConfig {
   const config = checkOptions(given, CONFIG_CHECKS);
   const { store, connectionString, adapter } = config;
-  if (store === 'postgres' && !connectionString && adapter?.kind !== 'postgres') {
+  if (store === 'postgres' && !connectionString && adapter?.context.dialect !== 'postgres') {
     throw new MemoryError(
       'INVALID_CONFIG',
       "store: 'postgres' needs a connectionString, or a Postgres adapter.",

@@ -6,6 +6,5 @@ export { SqliteDialect } from './dialects/sqlite.ts';
 export { PostgresExporter, type PostgresExporterOptions } from './exporters/postgres-exporter.ts';
 export { SqliteFileExporter } from './exporters/sqlite-file-exporter.ts';
 export { SqlJsExporter } from './exporters/sqljs-exporter.ts';
-export { createFullTextSearch } from './full-text/create-full-text-search.ts';
 export { PostgresFts } from './full-text/postgres.ts';
 export { SqliteFts5 } from './full-text/sqlite.ts';

@@ -3,11 +3,12 @@ import { join } from 'node:path';
 import { createBetterSqliteAdapter } from '@tracekeep/adapter-better-sqlite3';
 import { createPostgresAdapter } from '@tracekeep/adapter-postgres';
 import { createSqlJsAdapter } from '@tracekeep/adapter-sqljs';
+import { createAdapter } from '@tracekeep/sql-storage-core';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { freshDatabaseUrl } from '../../../tests/support/postgres.ts';
 import { tempDir } from '../../../tests/support/temp.ts';
-import { createStorageFeatures, SqliteFts5 } from '../src/index.ts';
+import { createStorageFeatures, PostgresFts, SqliteFts5 } from '../src/index.ts';
 
 const NOTES = [
   { id: 1, text: 'Running shoes from Zürich' },
@@ -145,4 +146,9 @@ it('clears an FTS5 index from an engine without FTS5, and leaves it usable', asy
     await index.remove(db, [8]);
     expect(await db.get('PRAGMA integrity_check')).toEqual({ integrity_check: 'ok' });
   });
+});
+
+it("goes by the dialect of a third party's adapter, whatever its kind", () => {
+  const adapter = createAdapter({ kind: 'serverless', dialect: 'postgres', capabilities: [] });
+  expect(createStorageFeatures(adapter).fts).toBeInstanceOf(PostgresFts);
 });

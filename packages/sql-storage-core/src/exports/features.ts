@@ -18,6 +18,3 @@ export type {
   TextMatchOptions,
   TextSearchOptions,
 } from '../contracts/full-text.ts';
-export { Autosave } from '../persistence/autosave.ts';
-export { inObjectStore } from '../persistence/object-store.ts';
-export { acquireTabLock } from '../persistence/tab-lock.ts';

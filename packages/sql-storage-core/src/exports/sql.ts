@@ -52,6 +52,9 @@ export {
   type MigrationResult,
   runMigrations,
 } from '../migrations.ts';
+export { Autosave } from '../persistence/autosave.ts';
+export { inObjectStore } from '../persistence/object-store.ts';
+export { acquireTabLock } from '../persistence/tab-lock.ts';
 export {
   type AdapterKind,
   type ResolutionAttempt,

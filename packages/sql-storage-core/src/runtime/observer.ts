@@ -10,6 +10,7 @@ import type {
 import { isTracekeepError, messageOf, StorageError } from '../errors.ts';
 import { assertSql } from '../statements/compile.ts';
 import { affectedTables } from '../statements/script.ts';
+import { checkHooks } from './check-hooks.ts';
 import type { Emitter } from './emitter.ts';
 import type { Scope } from './scope.ts';
 
@@ -32,7 +33,7 @@ export class Observer {
   constructor(kind: string, events: Emitter, hooks: StorageHooks | undefined) {
     this.kind = kind;
     this.events = events;
-    this.hooks = hooks ?? {};
+    this.hooks = hooks === undefined ? {} : checkHooks(hooks);
     this.hasHooks = hooks !== undefined;
   }
 
@@ -212,6 +213,12 @@ export class Observer {
     hook: ((context: Context) => Awaitable<unknown>) | undefined,
   ): Promise<Context | undefined> {
     const approved = hook ? await hook.call(this.hooks, context) : context;
+    if (approved && typeof approved !== 'object') {
+      throw new StorageError(
+        'INVALID_CONFIG',
+        'A before-hook must return its context, or nothing to skip the operation.',
+      );
+    }
     if (approved) return approved as Context;
     this.events.emit('operation:skipped', { ...idOf(context), statement: context.statement });
     return undefined;

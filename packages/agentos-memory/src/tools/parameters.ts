@@ -26,13 +26,18 @@ export function choice<T extends string>(values: readonly T[], description: stri
   return { type: 'string', enum: [...values], description, check: oneOf(values) };
 }
 
+/** `Date.parse` alone would take 30 February for a day in March. */
+function startsWithDay(value: unknown): value is string {
+  const day = typeof value === 'string' ? /^\d{4}-\d\d-\d\d/.exec(value)?.[0] : undefined;
+  return day !== undefined && new Date(day).toJSON()?.startsWith(day) === true;
+}
+
 export function time(description: string): Parameter<number> {
   return {
     type: 'string',
     description: `${description}, as an ISO 8601 date or time.`,
     check(value, name) {
-      const isIso = typeof value === 'string' && /^\d{4}-\d\d-\d\d/.test(value);
-      const parsed = isIso ? Date.parse(value) : Number.NaN;
+      const parsed = startsWithDay(value) ? Date.parse(value) : Number.NaN;
       if (Number.isNaN(parsed)) throw invalidArgument(name, 'a date such as 2025-03-31', value);
       return parsed;
     },

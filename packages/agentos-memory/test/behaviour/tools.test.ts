@@ -78,6 +78,8 @@ eachBackend(({ open }) => {
       ['add', { content: ' ' }, 'content'],
       ['add', { content: 'x', importance: 7 }, 'importance'],
       ['add', { content: 'x', occurredAt: 'May 5' }, 'occurredAt'],
+      ['add', { content: 'x', occurredAt: '2025-02-30' }, 'occurredAt'],
+      ['search', { query: 'x', after: '2025-13-01' }, 'after'],
       ['search', { query: 'x', limit: 1e6 }, 'limit'],
       ['update', { traceId: 'x' }, 'content'],
       ['delete', { id: 'x' }, 'traceId'],

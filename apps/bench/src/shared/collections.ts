@@ -29,7 +29,7 @@ const ADVERSARIAL_CATEGORY = 5;
 const recall: Collection['measure'] = (found, relevant) =>
   new Set(found.filter((place) => relevant.has(place))).size / relevant.size;
 
-const ndcg: Collection['measure'] = (found, relevant) => {
+export const ndcg: Collection['measure'] = (found, relevant) => {
   const discounted = (gains: number[]) =>
     gains.slice(0, LIMIT).reduce((sum, gain, rank) => sum + gain / Math.log2(rank + 2), 0);
   const ideal = [...relevant.values()].sort((a, b) => b - a);

@@ -4,7 +4,6 @@ import type { CheckedFilter } from '../traces/trace-filter.ts';
 /** The signals that a recall can do without, in the order in which they apply. */
 export const OPTIONAL_SIGNALS = [
   'title',
-  'wordForms',
   'neighbours',
   'answer',
   'proximity',

@@ -9,12 +9,12 @@ import { proximity } from './signals/proximity.ts';
 import type { Scene, TermSignal, TraceSignal } from './signals/signal.ts';
 import { strength } from './signals/strength.ts';
 import { substance } from './signals/substance.ts';
-import { title, wordForms } from './signals/words.ts';
+import { title } from './signals/words.ts';
 
 type Named<Signal> = Partial<Record<OptionalSignal, Signal>>;
 
 // score = (each term's best offer + matches of other kinds + bonuses) × factors
-const OFFERS: Named<TermSignal> = { title, wordForms, neighbours, answer };
+const OFFERS: Named<TermSignal> = { title, neighbours, answer };
 const MATCHES: Named<TraceSignal> = { graph, date: period, author: authorship };
 const BONUSES: Named<TraceSignal> = { proximity, thread };
 const FACTORS: Named<TraceSignal> = { date, author, answerType, substance, strength };

@@ -13,8 +13,6 @@ export interface Occurrences {
   titled: boolean;
   /** Whether the trace's entities or headings hold the term. */
   labelled: boolean;
-  /** Whether the trace holds a longer or shorter form of it: `photo` for `photography`. */
-  related: boolean;
 }
 
 export interface Reading {
@@ -27,16 +25,6 @@ export interface Reading {
 const SENTENCE = /(?:[^.!?\n。！？]|\.(?=\w))+[.!?。！？]*/g;
 const QUESTION_MARK = /[?？؟]/;
 const LONGEST_TITLE = 300;
-const SHORTEST_ROOT = 4;
-const LETTERS_ONLY = /^\D+$/;
-
-function shareRoot(a: string, b: string): boolean {
-  return (
-    Math.min(a.length, b.length) >= SHORTEST_ROOT &&
-    (a.startsWith(b) || b.startsWith(a)) &&
-    LETTERS_ONLY.test(a + b)
-  );
-}
 
 /** A short first line above a longer text. */
 function titleOf(content: string): string {
@@ -49,7 +37,6 @@ export function readerOf(
   query: Query,
 ): (candidate: Pick<Candidate, 'content' | 'labels'>) => Reading {
   const places = new Map(query.terms.map(({ term }, place) => [term, place]));
-  const initials = new Set(query.terms.map(({ term }) => initialsOf(term)));
 
   const last = query.terms.findIndex(({ unfinished }) => unfinished);
   const unfinished = query.terms[last]?.unfinished;
@@ -59,7 +46,7 @@ export function readerOf(
   return ({ content, labels }) => {
     const terms: Reading['terms'] = [];
     const entry = (place: number) => {
-      terms[place] ??= { positions: [], asked: 0, titled: false, labelled: false, related: false };
+      terms[place] ??= { positions: [], asked: 0, titled: false, labelled: false };
       return terms[place];
     };
     let position = 0;
@@ -70,17 +57,10 @@ export function readerOf(
       const asks = QUESTION_MARK.test(sentence);
       if (asks) asking += sentence.length;
       for (const { term, kind } of termsOf(sentence)) {
-        if (unfinished || initials.has(initialsOf(term))) {
-          const place = placeOf(term);
-          if (place !== undefined) {
-            entry(place).positions.push(position);
-            if (asks) entry(place).asked += 1;
-          } else if (kind === 'word') {
-            const relative = query.terms.findIndex(
-              (other) => other.isSubject && shareRoot(term, other.term),
-            );
-            if (relative >= 0) entry(relative).related = true;
-          }
+        const place = placeOf(term);
+        if (place !== undefined) {
+          entry(place).positions.push(position);
+          if (asks) entry(place).asked += 1;
         }
         if (kind === 'word' || query.hasOnlyStopWords) position += 1;
       }
@@ -95,9 +75,4 @@ export function readerOf(
     }
     return { terms, askingShare: asking / content.length };
   };
-}
-
-/** A small number from a term's first three characters, which rules out most words at a glance. */
-function initialsOf(term: string): number {
-  return ((term.charCodeAt(0) << 14) ^ (term.charCodeAt(1) << 7) ^ term.charCodeAt(2)) & 0xfffffff;
 }

@@ -111,7 +111,8 @@ function unspacedTokens(run: string, offset: number): Token[] {
   });
 }
 
-function cut(word: string): Token[] {
+/** The tokens of one match of `WORD`, with offsets from its start. */
+export function cut(word: string): Token[] {
   if (!/^[\p{L}\p{N}]/u.test(word)) {
     // ©, ® and ™ count as emoji too, but nobody searches for them.
     return word < '\u2200' ? [] : [{ term: word, kind: 'word', start: 0, end: word.length }];
@@ -124,17 +125,21 @@ function cut(word: string): Token[] {
 
 // Text repeats its words, so nearly every word costs one look-up.
 const cache = new Map<string, readonly Token[]>();
-const MAX_CACHED_WORDS = 100_000;
-const MAX_CACHED_LENGTH = 40;
+export const MAX_CACHED_WORDS = 100_000;
+export const MAX_CACHED_LENGTH = 40;
 
-/** The tokens of one match of `WORD`, with offsets from its start. */
+/** A substring keeps its whole parent alive, so a cache gets a copy. */
+export function detached(word: string): string {
+  return [...word].join('');
+}
+
+/** `cut`, remembered. */
 export function tokensOfWord(word: string): readonly Token[] {
   const known = cache.get(word);
   if (known) return known;
   if (word.length > MAX_CACHED_LENGTH) return cut(word);
   if (cache.size >= MAX_CACHED_WORDS) cache.clear();
-  // A substring keeps its whole parent alive, so the cache gets a copy.
-  const copy = [...word].join('');
+  const copy = detached(word);
   const tokens = cut(copy);
   cache.set(copy, tokens);
   return tokens;

@@ -57,9 +57,8 @@ export class Twins {
 
   /** Takes the place of an earlier version of the same trace. */
   add(trace: StoredTrace): void {
-    const others =
-      this.#byFingerprint.get(trace.fingerprint)?.filter(({ id }) => id !== trace.id) ?? [];
-    this.#byFingerprint.set(trace.fingerprint, [...others, trace]);
+    const others = this.#byFingerprint.get(trace.fingerprint)?.filter(({ id }) => id !== trace.id);
+    this.#byFingerprint.set(trace.fingerprint, others ? [...others, trace] : [trace]);
   }
 
   /** The same memory, preferring one that is not forgotten. */

@@ -14,6 +14,7 @@ import type { TraceDraft } from './trace-input.ts';
 // The only statements that add, hide or delete traces. Each records its change for the indexes.
 
 const COLUMNS = Object.keys(tracesTable.columns);
+const ROWS_PER_STEP = 512;
 
 /** A first version with the defaults filled in. `insertTraces` gives it its key. */
 export function newTrace(draft: TraceDraft, now: number): StoredTrace {
@@ -55,7 +56,11 @@ export async function insertTraces(write: Write, traces: readonly StoredTrace[])
     trace.arrival ||= trace.key;
     write.added.push(trace);
   }
-  await insertRows(write.db, write.brain.tables.traces, COLUMNS, traces.map(toValues));
+  // In steps, so that the values of a large write never reach the old generation.
+  for (let start = 0; start < traces.length; start += ROWS_PER_STEP) {
+    const rows = traces.slice(start, start + ROWS_PER_STEP).map(toValues);
+    await insertRows(write.db, write.brain.tables.traces, COLUMNS, rows);
+  }
 }
 
 /** Sets columns on the rows for which `where` holds, and returns those rows as they are now. */

@@ -134,6 +134,16 @@ const OPTIONAL_FIELDS = [
   'mergedInto',
 ] as const;
 
+type OptionalFields = Pick<MemoryTrace, (typeof OPTIONAL_FIELDS)[number]>;
+
+function copyField<Field extends keyof OptionalFields>(
+  from: OptionalFields,
+  to: OptionalFields,
+  field: Field,
+): void {
+  to[field] = from[field];
+}
+
 /** What callers see: plain JSON, with the strength as of `now`. */
 export function toMemoryTrace(stored: StoredTrace, now: number, decay: Decay): MemoryTrace {
   const trace: MemoryTrace = {
@@ -155,7 +165,7 @@ export function toMemoryTrace(stored: StoredTrace, now: number, decay: Decay): M
     validFrom: stored.validFrom,
   };
   for (const field of OPTIONAL_FIELDS) {
-    if (stored[field] !== undefined) Object.assign(trace, { [field]: stored[field] });
+    if (stored[field] !== undefined) copyField(stored, trace, field);
   }
   return trace;
 }

@@ -15,7 +15,6 @@ describe('each signal', () => {
   // The first item must beat the second with the signal, and only with it.
   it.each([
     ['title', 'tides', notes(['Tides\nThe moon pulls the sea', 'Moon\nThe tides pull the sea'])],
-    ['wordForms', 'photography club', notes(['The club shows photos', 'The club shows pots'])],
     ['proximity', 'ice cream', notes(['ice cream with hot tea', 'ice tea with hot cream'])],
     ['author', 'What does Ana drink?', apart(['Ana: I drink green tea', 'Bo: Ana, I drink tea'])],
     [

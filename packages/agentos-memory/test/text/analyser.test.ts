@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { analyse, keywordsOf, termsOf } from '../../src/text/analyser.ts';
 import { matchSpans } from '../../src/text/match-spans.ts';
+import { countTerms } from '../../src/text/term-counts.ts';
 
 const matched = (text: string, query: string) =>
   matchSpans(text, query).map(({ start, end }) => text.slice(start, end));
@@ -80,6 +81,18 @@ describe('analyse', () => {
       }),
       { seed: 1, numRuns: 2000 },
     );
+  });
+
+  it('counts the terms of each text anew, also once its cache has filled up', () => {
+    const distinct = Array.from({ length: 100_001 }, (_, n) => `w${n}`).join(' ');
+    const long = 'x'.repeat(50);
+    const mixed = `Cats, the cat and INV-2041 or inv2041: 東京東京 ${long} ${long}`;
+    for (const text of [mixed, 'the cat', distinct, mixed]) {
+      const expected = new Map();
+      for (const { term } of termsOf(text)) expected.set(term, (expected.get(term) ?? 0) + 1);
+      const counted = countTerms(text).map(({ term, count }) => [term, count]);
+      expect(counted.join()).toBe([...expected].join());
+    }
   });
 
   it.each(['a', 'aB', 'a-', '漢', '1,'])('copes with a very long run of %j', (unit) => {

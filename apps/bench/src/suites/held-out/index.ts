@@ -1,7 +1,13 @@
 import { parseArgs } from 'node:util';
 import { OPTIONAL_SIGNALS, type OptionalSignal } from '@tracekeep/agentos-memory';
 import type { Influence } from '../../../../../packages/agentos-memory/src/search/ranker.ts';
-import { fromLocomo, fromSciFact, type LocomoSample } from '../../shared/collections.ts';
+import {
+  type Collection,
+  fromLocomo,
+  fromSciFact,
+  type LocomoSample,
+  ndcg,
+} from '../../shared/collections.ts';
 import { readData, type SciFact } from '../../shared/data.ts';
 import { printTable } from '../../shared/table.ts';
 import { type Scorer, scorerOf } from './scorer.ts';
@@ -35,7 +41,8 @@ function tune(training: readonly Scorer[]): Influence {
 }
 
 /** Each fold is scored with weights that were tuned on the others alone. */
-function crossValidate(measure: string, folds: readonly Scorer[]): void {
+async function crossValidate(measure: string, collections: readonly Collection[]): Promise<void> {
+  const folds = await Promise.all(collections.map(scorerOf));
   const trials = folds.map((fold) => ({
     fold,
     tuned: tune(folds.filter((each) => each !== fold)),
@@ -65,17 +72,19 @@ function crossValidate(measure: string, folds: readonly Scorer[]): void {
   printTable(OPTIONAL_SIGNALS.filter(isChosen).map(row));
 }
 
-const conversations: Scorer[] = [];
-for (const sample of readData<LocomoSample[]>(flags.data, 'locomo-dev.json')) {
-  conversations.push(await scorerOf(fromLocomo(sample)));
-}
-crossValidate('LoCoMo recall@10', conversations);
+const conversations = readData<LocomoSample[]>(flags.data, 'locomo-dev.json').map(fromLocomo);
+await crossValidate('LoCoMo recall@10', conversations);
+await crossValidate(
+  'LoCoMo nDCG@10',
+  conversations.map((each) => ({ ...each, measure: ndcg })),
+);
 
 const CLAIM_FOLDS = 5;
 const sciFact = fromSciFact(readData<SciFact>(flags.data, 'scifact.json'));
-const claims: Scorer[] = [];
-for (let fold = 0; fold < CLAIM_FOLDS; fold++) {
-  const questions = sciFact.questions.filter((_, at) => at % CLAIM_FOLDS === fold);
-  claims.push(await scorerOf({ ...sciFact, questions }));
-}
-crossValidate('SciFact nDCG@10', claims);
+await crossValidate(
+  'SciFact nDCG@10',
+  Array.from({ length: CLAIM_FOLDS }, (_, fold) => ({
+    ...sciFact,
+    questions: sciFact.questions.filter((_, at) => at % CLAIM_FOLDS === fold),
+  })),
+);

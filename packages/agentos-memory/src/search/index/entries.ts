@@ -1,5 +1,6 @@
 import type { TermEntry } from '@tracekeep/sql-storage-core';
 import { ANALYSER_VERSION, termsOf } from '../../text/analyser.ts';
+import { countTerms } from '../../text/term-counts.ts';
 import type { StoredTrace } from '../../traces/stored-trace.ts';
 import { filterTermsOf } from './filter-terms.ts';
 import { hashOf } from './hash.ts';
@@ -38,9 +39,9 @@ export function twiceTerm(term: string): string {
   return `${term}²`;
 }
 
-/** Four times or more. */
+/** Four times or more. Every mark is from Latin-1, which keeps most entries at a byte a letter. */
 export function oftenTerm(term: string): string {
-  return `${term}⁴`;
+  return `${term}³`;
 }
 
 /** Looks up every term that begins with `prefix`. */
@@ -81,19 +82,16 @@ function fitting(terms: string[]): string[] {
 }
 
 export function entryOf(trace: StoredTrace): TermEntry {
-  const terms = [ownerTerm(ownerOf(trace.scopeId)), ...filterTermsOf(trace)];
+  const terms = filterTermsOf(trace);
+  terms.push(ownerTerm(ownerOf(trace.scopeId)));
   if (trace.author) for (const { term } of termsOf(trace.author)) terms.push(authorTerm(term));
   const labels = labelsOf(trace);
   if (labels) for (const { term } of termsOf(labels)) terms.push(term);
 
-  const counts = new Map<string, number>();
-  for (const { term, kind } of termsOf(trace.content)) {
-    const count = (counts.get(term) ?? 0) + 1;
-    counts.set(term, count);
-    if (count === 1) terms.push(term);
-    else if (kind === 'stop') continue;
-    else if (count === 2) terms.push(twiceTerm(term));
-    else if (count === 4) terms.push(oftenTerm(term));
+  for (const { term, isStop, count } of countTerms(trace.content)) {
+    terms.push(term);
+    if (count >= 2 && !isStop) terms.push(twiceTerm(term));
+    if (count >= 4 && !isStop) terms.push(oftenTerm(term));
   }
   return { id: entryId(trace), terms: fitting(terms) };
 }

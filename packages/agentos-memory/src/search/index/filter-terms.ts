@@ -18,11 +18,15 @@ const valueTerm = (key: string, value: unknown) => term(`${typeof value} ${key}\
 const typeTerms = (type = 'episodic') => (type === 'episodic' ? [] : [term(type)]);
 
 export function filterTermsOf({ type, tags, metadata }: StoredTrace): string[] {
-  const terms = [...typeTerms(type), ...tagTerms(tags)];
-  const values = Object.entries(metadata).flatMap(([key, held]) =>
-    [held].flat().flatMap((value) => (typeof value === 'object' ? [] : valueTerm(key, value))),
-  );
-  return terms.concat(values.length > MOST_VALUES ? ANY_VALUE : values);
+  let terms: string[] = [];
+  for (const [key, held] of Object.entries(metadata)) {
+    for (const value of Array.isArray(held) ? held : [held]) {
+      if (typeof value !== 'object') terms.push(valueTerm(key, value));
+    }
+  }
+  if (terms.length > MOST_VALUES) terms = [ANY_VALUE];
+  terms.push(...typeTerms(type), ...tagTerms(tags));
+  return terms;
 }
 
 function valueChoices(node: FilterNode): string[][] {

@@ -9,7 +9,6 @@ const B = 0.75;
 const LABEL_COUNT = 0.7;
 const TITLE_COUNT = 2;
 const ADDRESS_SHARE = 0.05;
-const RELATED_FORM_SHARE = 0.5;
 
 /** BM25's worth of `count` mentions: 1 for a single one in a trace of average length. */
 export function saturation(count: number, relativeLength: number): number {
@@ -70,13 +69,4 @@ export const title: TermSignal =
     return (
       (query.terms[place]?.weight ?? 0) * saturation(count, content.length / query.averageLength)
     );
-  };
-
-/** Forms that the stemmer keeps apart, such as `photo` and `photography`, count for a part. */
-export const wordForms: TermSignal =
-  ({ query }) =>
-  ({ content }, own, place) => {
-    if (!own.terms[place]?.related) return 0;
-    const weight = query.terms[place]?.weight ?? 0;
-    return RELATED_FORM_SHARE * weight * saturation(1, content.length / query.averageLength);
   };

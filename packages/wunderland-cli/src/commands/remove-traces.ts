@@ -77,6 +77,9 @@ export function addRemoveCommands(memory: Command): void {
         }
         if (Object.keys(filter).length === 0)
           throw usageError('Give the id of a memory, or a filter such as --scope-id.');
+        // An unset shell variable must not widen the purge.
+        if (filter.tags?.length === 0)
+          throw usageError('--tags is empty, so nothing was purged. Name a tag, or leave it out.');
         const { length } = await mem.list({ status: 'all', ...filter, limit: MOST_COUNTED });
         const amount = `${length === MOST_COUNTED ? 'at least ' : ''}${count(length, 'memory', 'memories')}`;
         if (length > 0) await confirm(`delete ${amount} with all versions`, flags);

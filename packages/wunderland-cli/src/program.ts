@@ -11,6 +11,7 @@ import { addRemoveCommands } from './commands/remove-traces.ts';
 import { addTransferCommands } from './commands/transfer.ts';
 import { addUpkeepCommands } from './commands/upkeep.ts';
 import { addWriteCommands } from './commands/write-traces.ts';
+import { usageError } from './exit.ts';
 import { printError } from './terminal/output.ts';
 
 const OVERVIEW = `
@@ -51,5 +52,12 @@ export function createProgram(): Command {
   addMcpCommand(program);
   addDoctorCommand(program);
   addConfigCommands(program);
+  program.on('command:*', ([name]: string[]) => {
+    const isMemoryCommand = memory.commands.some((command) => command.name() === name);
+    const remedy = isMemoryCommand
+      ? `Did you mean "wunderland memory ${name}"?`
+      : '"wunderland --help" lists them.';
+    throw usageError(`There is no command "${name}". ${remedy}`);
+  });
   return program;
 }

@@ -202,3 +202,29 @@ describe('output', () => {
     expect(await ended).toMatchObject({ status: 0, stderr: '' });
   });
 });
+
+it('names its own flags and commands in a remedy', async () => {
+  const { dir, run } = sandbox();
+  writeFileSync(join(dir, 'a.csv'), 'content,date\nTea,01/02/2024\n');
+  for (const [args, remedy] of [
+    [['recall', 'tea'], '"wunderland memory recall"'],
+    [['memory', 'import', 'a.csv'], 'Set --date-order to'],
+    [['memory', 'ingest', 'a.csv', '--max-bytes', '5'], 'raise --max-bytes.'],
+    [['memory', 'export', 'a.txt'], 'or pass --format.'],
+  ]) {
+    expect((await run(args)).stderr).toContain(remedy);
+  }
+});
+
+it('purges nothing for empty tags, and says where a purged chunk came from', async () => {
+  const { dir, json, run } = sandbox();
+  writeFileSync(join(dir, 'a.txt'), 'Tea at five');
+  await json(['memory', 'ingest', 'a.txt', '--scope-id', 'mira']);
+  const widened = await run(['memory', 'purge', '--scope-id', 'mira', '--tags', '', '--yes']);
+  expect(widened.status).toBe(2);
+  const [{ id }] = await json(['memory', 'list']);
+  expect(await run(['memory', 'purge', id, '--yes'])).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining(join(dir, 'a.txt')),
+  });
+});

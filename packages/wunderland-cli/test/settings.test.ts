@@ -74,6 +74,17 @@ describe('config', () => {
   });
 });
 
+it('refuses settings in a code page, whose paths it would garble', async () => {
+  const { home, run } = sandbox();
+  mkdirSync(home);
+  const settings = JSON.stringify({ version: 1, store: 'sqlite', path: 'café.sqlite' });
+  writeFileSync(join(home, 'vector-store.json'), settings, 'latin1');
+  expect(await run(['config'])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('UTF-8'),
+  });
+});
+
 describe('doctor', () => {
   it('finds a damaged keyword index and repairs it', async () => {
     const { brain, json, run } = sandbox();
@@ -93,6 +104,23 @@ describe('doctor', () => {
     });
     expect(await json(['doctor', '--repair'])).toMatchObject({ ok: true, repaired: true });
     expect(await json(['memory', 'recall', 'otter'])).toHaveLength(1);
+  });
+
+  it('offers an export where an index is past repair', async () => {
+    const { brain, json, run } = sandbox();
+    await json(['memory', 'remember', 'Otters hold hands']);
+    const db = createBetterSqliteAdapter(brain);
+    await db.open();
+    // The driver lets FTS5's own tables be written only while a stream is open.
+    await db.transaction(async (trx) => {
+      for await (const _row of trx.stream('SELECT 1'))
+        await trx.exec('DROP TABLE keywords_fts5_data');
+    });
+    await db.close();
+    expect(await run(['doctor', '--repair'])).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('memory export new.sqlite'),
+    });
   });
 
   it('reports a damaged file and does not write to it', async () => {

@@ -107,6 +107,8 @@ export function addDocumentCommands(memory: Command): void {
       new Option('--format <name>', 'read every file as this, such as markdown'),
       encodingFlag(),
       new Option('--max-bytes <count>', 'the largest file or download').argParser(toNumber),
+      new Option('--timeout-ms <ms>', 'the longest that a download may take').argParser(toNumber),
+      new Option('--max-redirects <count>', 'the most redirects to follow').argParser(toNumber),
       new Option('--pdf-timeout-ms <ms>', 'the longest that reading one PDF may take').argParser(
         toNumber,
       ),

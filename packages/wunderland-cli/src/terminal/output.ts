@@ -1,4 +1,5 @@
 import { paletteFor } from './colour.ts';
+import { inFlagTerms } from './flag-terms.ts';
 import { inert, oneLine } from './text.ts';
 
 const stderrColour = paletteFor(process.stderr);
@@ -28,7 +29,7 @@ export function printResult<T>(
 function printAside(label: string, message: string): void {
   // A progress bar may be on the line.
   const clear = process.stderr.isTTY && process.env.TERM !== 'dumb' ? '\r\x1b[K' : '';
-  process.stderr.write(`${clear}${label} ${oneLine(message)}\n`);
+  process.stderr.write(`${clear}${label} ${inFlagTerms(oneLine(message))}\n`);
 }
 
 export function printError(message: string): void {

@@ -61,9 +61,9 @@ export function hitsView(hits: readonly ScoredTrace[], query: string): string[] 
       ...trace.tags.map((tag) => `#${oneLine(tag)}`),
     ];
     const source = sourceOf(trace);
-    const shares = Object.entries(explanation ?? {}).map(
-      ([signal, share]) => `${signal} ${share < 0 ? '' : '+'}${share.toFixed(2)}`,
-    );
+    const shares = Object.entries(explanation ?? {})
+      .filter(([, share]) => Math.abs(share) >= 0.005)
+      .map(([signal, share]) => `${signal} ${share < 0 ? '' : '+'}${share.toFixed(2)}`);
     return [
       ...(index > 0 ? [''] : []),
       `${colour.bold(`${index + 1}.`.padStart(width))} ${excerpt(trace.content, query)}`,

@@ -169,3 +169,7 @@ it('makes no memory of the Markdown fence around a table', async () => {
   const { texts, result } = await imported(file('a.csv', '```csv\ncontent,tags\nTea,x\n```\n'));
   expect([texts, result.errors]).toEqual([['Tea'], []]);
 });
+
+it('says that an empty table is empty', async () => {
+  await expect(imported(file('a.csv', ''))).rejects.toThrow('a.csv is empty');
+});

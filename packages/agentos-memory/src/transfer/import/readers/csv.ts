@@ -9,6 +9,7 @@ import {
   type ReadContext,
   type Reading,
   textOf,
+  unknownFormat,
 } from '../entry.ts';
 import { dateOrderFinder, fieldNamed, looseTrace } from '../loose-fields.ts';
 import type { SourceFile } from '../source.ts';
@@ -28,6 +29,7 @@ export async function readCsvFile(file: SourceFile, context: ReadContext): Promi
   const text = textOf(file, context);
   const table = await readCsv(text, { isHeader });
   const { header } = table;
+  if (header.length === 0) throw unknownFormat(file.name, 'is empty');
   const named = header.filter(Boolean).map((name) => name.toLowerCase());
   const repeated = named.find((name, at) => named.indexOf(name) !== at);
   if (!isHeader(header) || repeated) {

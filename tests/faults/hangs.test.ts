@@ -54,7 +54,7 @@ it.each([
   ['embedder', 'EMBEDDING_FAILED'],
   ['vector store', 'INDEX_UNAVAILABLE'],
 ])('reports the %s that hangs, and catches up once it answers', async (kind, code) => {
-  const { service, start } = await setUp(kind, 1000);
+  const { service, start } = await setUp(kind, 2500);
   const mem = start();
   await mem.call('remember', 'kept');
   await mem.call('catchUp');

@@ -39,6 +39,12 @@ it.each([
   await expectRepaired(mem);
 });
 
+it.each(['DROP TABLE', 'DELETE FROM'])("notices %s the owners' counts", async (verb) => {
+  const mem = await damaged(`${verb} keyword_owners_fts5`);
+  expect(faultsOf(await mem.verify())).toMatchObject([{ name: 'keywords', repairable: true }]);
+  await expectRepaired(mem);
+});
+
 it('does the same on Postgres', async () => {
   const connectionString = await freshDatabaseUrl();
   const mem = await open({ connectionString });

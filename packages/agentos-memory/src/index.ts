@@ -70,7 +70,6 @@ export { matchSpans, type TextSpan } from './text/match-spans.ts';
 export type { CreateToolsOptions } from './tools/memory-tools.ts';
 export type {
   ITool,
-  MemoryTool,
   ToolInputSchema,
   ToolPropertySchema,
   ToolResult,

@@ -25,7 +25,7 @@ import { Lifecycle, type Use } from './lifecycle.ts';
 import type { MemoryContext } from './search/context.ts';
 import type { ContextOptions, RecallOptions, ScoredTrace } from './search/search.ts';
 import { type CreateToolsOptions, createMemoryTools } from './tools/memory-tools.ts';
-import type { MemoryTool } from './tools/tool.ts';
+import type { ITool } from './tools/tool.ts';
 import type {
   MemoryTrace,
   Owner,
@@ -199,7 +199,7 @@ export class Memory {
   }
 
   /** Tools that a model can call, confined to one owner if the options name one. */
-  createTools(options?: CreateToolsOptions): MemoryTool[] {
+  createTools(options?: CreateToolsOptions): ITool[] {
     return createMemoryTools(this.#engine.use, options, this.#selfImprove);
   }
 

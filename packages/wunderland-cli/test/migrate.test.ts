@@ -13,8 +13,8 @@ async function seeded() {
   return { ...box, settings: join(box.home, 'vector-store.json') };
 }
 
-async function qdrant() {
-  const server = await startQdrant();
+async function qdrant(options?) {
+  const server = await startQdrant(options);
   onTestFinished(() => server.close());
   return server;
 }
@@ -109,6 +109,24 @@ describe.skipIf(process.platform === 'win32')('--auto-setup', () => {
     expect(secret).toMatch(/^[\da-f]{48}$/);
     expect(command + result.stderr).not.toContain(secret);
     expect(existsSync(settings)).toBe(false);
+  });
+
+  it("uses the caller's key for a Qdrant that was running already", async () => {
+    const { dir, settings, json } = await seeded();
+    const { port } = new URL((await qdrant({ apiKey: 'its own key' })).url);
+    const args = [...MIGRATE, '--to', 'qdrant', '--auto-setup', '--port', port];
+    await json(args, { env: { PATH: dir, QDRANT_API_KEY: 'its own key' } });
+    expect(JSON.parse(readFileSync(settings, 'utf8'))).toMatchObject({ apiKey: 'its own key' });
+  });
+
+  it("keeps an existing container's port when --port names another", async () => {
+    const { dir, home, run } = await seeded();
+    const file = join(home, 'wunderland-qdrant.json');
+    const saved = JSON.stringify({ version: 1, secret: 'kept', port: 1 });
+    writeFileSync(file, saved);
+    const { stderr } = await run((await stopped()).args, fakeDocker(dir, 'true'));
+    expect(stderr).toContain('created on port 1');
+    expect(readFileSync(file, 'utf8')).toBe(saved);
   });
 
   it('skips Docker where a variable names a server, and says how to install it where none does', async () => {

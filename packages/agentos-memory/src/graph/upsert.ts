@@ -71,6 +71,7 @@ export async function upsertEntity(write: Write, input: unknown): Promise<Knowle
     if (clashes) throw idTaken(given.id);
   }
   const label = checkLabel(given.label ?? existing?.label, 'entity.label');
+  if (label.trim() === '') throw invalidArgument('entity.label', 'a name', label);
   const { scope, scopeId } = existing ?? newEntity({ ...given, label }, now);
   const namesake = async (sql: string, ...parameters: unknown[]) => {
     const [found] = await selectEntities(brain, db, {

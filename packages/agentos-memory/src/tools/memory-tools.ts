@@ -20,7 +20,7 @@ import {
   text,
   time,
 } from './parameters.ts';
-import { defineTool, type MemoryTool, type Parameters } from './tool.ts';
+import { defineTool, type ITool, type Parameters } from './tool.ts';
 
 /**
  * With `scope` or `scopeId`, the tools are confined to that one owner, and the other of the two has
@@ -52,7 +52,7 @@ export function createMemoryTools(
   use: Use<Parts>,
   options: CreateToolsOptions | undefined,
   selfImprove: boolean,
-): MemoryTool[] {
+): ITool[] {
   const { includeReflect = true, ...given } = checkOptions(options, OPTION_CHECKS);
   if (options && 'scopeId' in options && options.scopeId === undefined) {
     throw new MemoryError(
@@ -71,7 +71,7 @@ export function createMemoryTools(
   return tools.map((create) => create(reach));
 }
 
-function addTool({ use, owner, ownerParameters }: Reach): MemoryTool {
+function addTool({ use, owner, ownerParameters }: Reach): ITool {
   return defineTool<Details & Partial<Owner> & { content: string; occurredAt?: number }>({
     name: 'memory_add',
     displayName: 'Add a memory',
@@ -113,7 +113,7 @@ function digest(trace: MemoryTrace): Record<string, unknown> {
   };
 }
 
-function searchTool({ use, owner, ownerParameters }: Reach): MemoryTool {
+function searchTool({ use, owner, ownerParameters }: Reach): ITool {
   return defineTool<SearchArguments>({
     name: 'memory_search',
     displayName: 'Search memories',
@@ -143,7 +143,7 @@ function searchTool({ use, owner, ownerParameters }: Reach): MemoryTool {
   });
 }
 
-function updateTool({ use, owner }: Reach): MemoryTool {
+function updateTool({ use, owner }: Reach): ITool {
   return defineTool<Details & { traceId: string; content?: string }>({
     name: 'memory_update',
     displayName: 'Update a memory',
@@ -162,7 +162,7 @@ function updateTool({ use, owner }: Reach): MemoryTool {
   });
 }
 
-function deleteTool({ use, owner }: Reach): MemoryTool {
+function deleteTool({ use, owner }: Reach): ITool {
   return defineTool<{ traceId: string }>({
     name: 'memory_delete',
     displayName: 'Forget a memory',
@@ -178,7 +178,7 @@ function deleteTool({ use, owner }: Reach): MemoryTool {
   });
 }
 
-function mergeTool({ use, owner }: Reach): MemoryTool {
+function mergeTool({ use, owner }: Reach): ITool {
   return defineTool<{ traceIds: string[]; content?: string }>({
     name: 'memory_merge',
     displayName: 'Merge memories',
@@ -197,7 +197,7 @@ function mergeTool({ use, owner }: Reach): MemoryTool {
   });
 }
 
-function reflectTool({ use, owner, ownerParameters }: Reach): MemoryTool {
+function reflectTool({ use, owner, ownerParameters }: Reach): ITool {
   return defineTool<Partial<Owner> & { topic?: string; dryRun?: boolean }>({
     name: 'memory_reflect',
     displayName: 'Reflect on memories',

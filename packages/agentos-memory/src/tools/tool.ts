@@ -47,9 +47,6 @@ export interface ITool<Input = unknown, Output = Record<string, unknown>> {
   execute(args: Input, context?: unknown): Promise<ToolResult<Output>>;
 }
 
-/** A tool of the memory: it takes whatever a model sends, and checks it. */
-export type MemoryTool = ITool;
-
 /** One argument: what the model is told, and what is enforced. */
 export interface Parameter<T> extends ToolPropertySchema {
   check: Check<T>;
@@ -58,13 +55,13 @@ export interface Parameter<T> extends ToolPropertySchema {
 export type Parameters<Args> = { [Key in keyof Args]-?: Parameter<Exclude<Args[Key], undefined>> };
 
 interface ToolDefinition<Args>
-  extends Pick<MemoryTool, 'name' | 'displayName' | 'description' | 'hasSideEffects'> {
+  extends Pick<ITool, 'name' | 'displayName' | 'description' | 'hasSideEffects'> {
   parameters: Parameters<Args>;
   required: (keyof Args & string)[];
   run(args: Args): Promise<Record<string, unknown>>;
 }
 
-export function defineTool<Args>(definition: ToolDefinition<Args>): MemoryTool {
+export function defineTool<Args>(definition: ToolDefinition<Args>): ITool {
   const { parameters, required, run, ...about } = definition;
   const entries = Object.entries<Parameter<unknown>>(parameters);
   const checks = Object.fromEntries(entries.map(([name, { check }]) => [name, check]));

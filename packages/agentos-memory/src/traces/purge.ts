@@ -27,8 +27,8 @@ function restricts(node: FilterNode): boolean {
 }
 
 /**
- * A purge cannot be undone, so its filter must narrow it, and a condition that is undefined (an
- * unset variable, most likely) is refused where other calls would ignore it.
+ * A purge cannot be undone, so its filter must narrow it, and a condition that is undefined or
+ * empty (an unset variable, most likely) is refused where other calls would ignore it.
  */
 export function assertPurgeFilter(
   given: object,
@@ -43,12 +43,14 @@ export function assertPurgeFilter(
     );
   }
   const { tags, filter, minStrength, asOf: _asOf, ...exact } = checked;
-  const narrows =
-    onlyForgotten ||
-    Object.keys(exact).length > 0 ||
-    tags?.length ||
-    minStrength ||
-    (filter && restricts(filter));
+  const empty = tags?.length === 0 ? 'tags' : filter && !restricts(filter) && 'filter';
+  if (empty) {
+    throw new MemoryError(
+      'INVALID_ARGUMENT',
+      `${empty} is empty and would admit every trace, so nothing was purged. Give it a value or leave it out.`,
+    );
+  }
+  const narrows = onlyForgotten || Object.keys(exact).length > 0 || tags || minStrength || filter;
   if (!narrows) {
     throw new MemoryError(
       'INVALID_ARGUMENT',

@@ -189,6 +189,8 @@ eachBackend(({ open, place }) => {
       { filter: {} },
       { filter: { $and: [] } },
       { status: 'all' },
+      { scopeId: 'bo', tags: [] },
+      { scopeId: 'bo', filter: {} },
       { scope: 'user', scopeId: undefined },
     ]) {
       await expect(mem.purge(empty)).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });

@@ -194,6 +194,15 @@ for (const { name, isAvailable, isConcurrent, start } of pgvectorServers) {
       expect((await vectorHealth(writers[0])).embedded).toBeGreaterThanOrEqual(3);
     });
 
+    it.runIf(isConcurrent)('answers recalls that run at once as it does one by one', async () => {
+      const mem = await place()({ embed, decay: false });
+      await mem.rememberMany(['red fox', 'red hen', 'grey fox'].map((content) => ({ content })));
+      const answers = await Promise.all(Array.from({ length: 12 }, () => mem.recall('red fox')));
+      const alone = await mem.recall('red fox', { explain: true });
+      expect(alone[0].explanation.vector).toBeGreaterThan(0);
+      for (const each of answers) expect(alone).toMatchObject(each);
+    });
+
     it('notices when another process has re-embedded', async () => {
       const reopen = place();
       const { codes, onWarning } = listening();

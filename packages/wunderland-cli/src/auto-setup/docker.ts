@@ -27,12 +27,12 @@ async function must(args: string[], remedy: string, env?: Record<string, string>
   if (!ok) throw new CommandError(`"docker ${args[0]}" failed (${output}). ${remedy}`);
 }
 
-/** Starts the service's container, which is first created if there is none. */
+/** Starts the service's container. If there is none, `beforeCreating` is called and one is created. */
 export async function startContainer(
   service: Service,
   port: number,
   secret: string,
-  say: (step: string) => void,
+  { say, beforeCreating }: { say(step: string): void; beforeCreating(): void },
 ): Promise<void> {
   const { container, image, secretVariable } = service;
   await must(['info'], 'Start Docker, and try again.');
@@ -44,6 +44,7 @@ export async function startContainer(
   }
   say(`Pulling ${image}`);
   await must(['pull', '--quiet', image], 'Check the network, and try again.');
+  beforeCreating();
   say(`Creating the container ${container} on port ${port}`);
   await must(
     [

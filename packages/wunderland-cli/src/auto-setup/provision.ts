@@ -34,17 +34,29 @@ export async function provision(
     throw usageError('--port must be from 1 to 65535.');
   const address = service.address(port, secret);
   const fault = () => service.check(address).then(() => undefined, messageOf);
-  if ((await fault()) === undefined) return address;
+  // Qdrant's health check takes no key, and a server that was not created here has its own.
+  const withItsKey = () =>
+    address.apiKey && file.read()?.port !== port
+      ? { ...address, apiKey: process.env.QDRANT_API_KEY || undefined }
+      : address;
+  if ((await fault()) === undefined) return withItsKey();
 
-  // Before the container exists, since its volume keeps the first secret even if the migration fails.
-  file.write({ secret, port });
-  await startContainer(service, port, secret, printStep);
+  await startContainer(service, port, secret, {
+    say: printStep,
+    // The volume keeps its first secret, and the container its port, even if the migration fails.
+    beforeCreating: () => file.write({ secret, port }),
+  });
   for (const deadline = Date.now() + PATIENCE_MS; ; await sleep(POLL_MS)) {
     const problem = await fault();
-    if (problem === undefined) return address;
+    if (problem === undefined) return withItsKey();
     if (Date.now() > deadline) {
+      const ownPort = file.read()?.port ?? port;
+      const remedy =
+        ownPort === port
+          ? `See "docker logs ${service.container}", and try again.`
+          : `It was created on port ${ownPort}, so leave out --port.`;
       throw new CommandError(
-        `${service.container} is not ready after ${PATIENCE_MS / 1000} seconds (${problem}). See "docker logs ${service.container}", and try again.`,
+        `${service.container} is not ready after ${PATIENCE_MS / 1000} seconds (${problem}). ${remedy}`,
       );
     }
   }

@@ -9,20 +9,14 @@ import {
   McpError,
   type Tool,
 } from '@modelcontextprotocol/sdk/types.js';
-import type { MemoryTool, ToolResult } from '@tracekeep/agentos-memory';
+import type { ITool, ToolResult } from '@tracekeep/agentos-memory';
 import { version } from '../../package.json' with { type: 'json' };
 import { printWarning } from '../terminal/output.ts';
 
 const INSTRUCTIONS =
   'This is your long-term memory. Search it before answering anything that may depend on earlier conversations, and add what will be worth knowing later.';
 
-function describe({
-  name,
-  displayName,
-  description,
-  inputSchema,
-  hasSideEffects,
-}: MemoryTool): Tool {
+function describe({ name, displayName, description, inputSchema, hasSideEffects }: ITool): Tool {
   return {
     name,
     title: displayName,
@@ -43,7 +37,7 @@ function answer({ success, output = {}, error = '' }: ToolResult): CallToolResul
 }
 
 /** Serves until the client leaves or a signal comes, and answers the calls under way first. */
-export async function serveTools(tools: readonly MemoryTool[]): Promise<void> {
+export async function serveTools(tools: readonly ITool[]): Promise<void> {
   // Standard output carries the protocol, whatever a driver or a model runtime may log.
   globalThis.console = new Console(process.stderr);
   const server = new Server(

@@ -73,11 +73,14 @@ export class KeywordIndex {
       );
       const rows = owners.reduce((sum, { total }) => sum + total, 0);
       let entries = 0;
-      for (const term of new Set(owners.map((owner) => ownerTerm(ownerOf(owner.scope_id))))) {
-        entries += (await this.#state.terms.postings(db, [[term]]))[0]?.length ?? 0;
+      let counted = 0;
+      for (const owner of new Set(owners.map(({ scope_id }) => ownerOf(scope_id)))) {
+        entries += (await this.#state.terms.postings(db, [[ownerTerm(owner)]]))[0]?.length ?? 0;
+        counted += (await this.#state.sizeOfOwner(db, owner)).traces;
       }
-      if (entries === rows && status.traces === rows) return undefined;
-      return `The keyword index has ${entries} entries for ${rows} rows.`;
+      const wrong = [entries, counted, status.traces].find((count) => count !== rows);
+      if (wrong === undefined) return undefined;
+      return `The keyword index has ${wrong} entries for ${rows} rows.`;
     };
     return this.#brain
       .read(compare)

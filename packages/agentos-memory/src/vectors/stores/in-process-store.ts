@@ -45,6 +45,7 @@ abstract class InProcessVectorStore implements VectorStore {
   readonly #collections = new Map<string, Collection>();
   #isClosed = false;
 
+  /** @internal */
   protected abstract createGraph(shape: CollectionShape): Promise<HnswGraph | undefined>;
 
   async initialize(): Promise<void> {
@@ -199,6 +200,7 @@ function stored({ contents, vectors }: Collection, key: number): StoredVectorDoc
 export class ExactVectorStore extends InProcessVectorStore {
   readonly kind = 'exact';
 
+  /** @internal */
   protected async createGraph(): Promise<undefined> {
     return undefined;
   }
@@ -213,6 +215,7 @@ export class HnswVectorStore extends InProcessVectorStore {
     await loadHnswlib();
   }
 
+  /** @internal */
   protected async createGraph(shape: CollectionShape): Promise<HnswGraph> {
     return new HnswGraph(await loadHnswlib(), shape);
   }

@@ -7,7 +7,10 @@ export function readJson<T extends object>(value: unknown): T {
   return (typeof value === 'string' ? JSON.parse(value) : value) as T;
 }
 
-/** Inserts many rows in few round trips. `tail` is SQL such as `ON CONFLICT DO NOTHING`. */
+/**
+ * Inserts many rows in few round trips. `tail` is SQL such as `ON CONFLICT DO NOTHING`. A failure
+ * leaves some of them, so it must roll the transaction back.
+ */
 export async function insertRows(
   db: StorageAdapter,
   table: string,
@@ -16,7 +19,9 @@ export async function insertRows(
   tail = '',
 ): Promise<void> {
   const tuple = `(${'?,'.repeat(columns.length - 1)}?)`;
-  const head = `INSERT INTO ${table} (${columns.join(', ')}) VALUES `;
+  // To undo a statement alone, SQLite would first copy every page that it touches to a journal.
+  const insert = db.context.dialect === 'sqlite' ? 'INSERT OR FAIL' : 'INSERT';
+  const head = `${insert} INTO ${table} (${columns.join(', ')}) VALUES `;
   let done = 0;
   // Only powers of two, so that a table needs few entries in the statement cache.
   for (let size = MOST_ROWS_PER_STATEMENT; done < rows.length; size /= 2) {

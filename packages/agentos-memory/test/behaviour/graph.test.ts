@@ -180,6 +180,7 @@ eachBackend(({ open, place }) => {
     const relate = (fields) => mem.addRelation({ sourceId: 'a', targetId: 'b', ...fields });
     for (const call of [
       () => mem.addEntity({ type: 'person' }),
+      () => mem.addEntity({ label: ' ' }),
       () => mem.addEntity({ label: 'x', confidence: 2 }),
       () => relate({ weight: Number.NaN }),
       () => relate({ validFrom: 2, validTo: 1 }),

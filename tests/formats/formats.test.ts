@@ -2,11 +2,13 @@ import { copyFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createBetterSqliteAdapter } from '@tracekeep/adapter-better-sqlite3';
 import { createSqlJsAdapter } from '@tracekeep/adapter-sqljs';
-import { Memory } from '@tracekeep/agentos-memory';
+import { Memory, MigrationEngine } from '@tracekeep/agentos-memory';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { startPinecone } from '../support/pinecone/index.ts';
+import { startQdrant } from '../support/qdrant/index.ts';
 import { tempDir } from '../support/temp.ts';
 
-// Both fixtures were written by the first release, from one brain. Never write them again.
+// The fixtures were written by the first release, from one brain. Never write them again.
 const fixture = (name) => join(import.meta.dirname, 'fixtures', name);
 const {
   exportedAt: _exportedAt,
@@ -47,6 +49,33 @@ describe('format version 1', () => {
       errors: [],
     });
     expect(JSON.parse(await mem.exportToString({ includeEmbeddings: true }))).toMatchObject(held);
+  });
+
+  // Each fixture is the requests that wrote the brain to that store.
+  it.each([
+    ['qdrant', startQdrant, ({ url }) => ({ url })],
+    ['pinecone', startPinecone, ({ indexHost, apiKey }) => ({ indexHost, apiKey })],
+  ])('is read whole from %s', async (type, start, addressOf) => {
+    const server = await start();
+    onTestFinished(() => server.close());
+    const requests = JSON.parse(readFileSync(fixture(`${type}-v1.json`), 'utf8'));
+    for (const { method, url, headers, body } of requests) {
+      const response = await fetch(new URL(url, server.url), {
+        method,
+        headers: { ...headers, ...(server.apiKey && { 'api-key': server.apiKey }) },
+        body: JSON.stringify(body),
+      });
+      expect(response.status, await response.text()).toBe(200);
+    }
+    const path = join(tempDir(), 'brain.sqlite');
+    const from = { type, ...addressOf(server) };
+    await MigrationEngine.migrate({ from, to: { type: 'sqlite', path }, onWarning() {} });
+    const mem = await open({ path });
+    const withoutVectors = JSON.stringify(held.traces, (key, value) =>
+      key === 'embedding' ? undefined : value,
+    );
+    expect(JSON.parse(await mem.exportToString()).traces).toMatchObject(JSON.parse(withoutVectors));
+    expect((await mem.health()).indexes.vectors).toMatchObject({ model: 'initials', missing: 0 });
   });
 });
 

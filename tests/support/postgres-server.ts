@@ -20,6 +20,7 @@ import { promisify } from 'node:util';
 export interface PostgresServer {
   url: string;
   port: number;
+  dataFolder: string;
   /** Shuts down as an operator would, or with `crash` as a power cut would. */
   halt(how?: 'fast' | 'crash'): Promise<void>;
   /** Starts again on the same port and data. */
@@ -33,6 +34,8 @@ export interface PostgresServerOptions {
   settings?: Record<string, string>;
   /** Files to put in the data folder, such as `server.crt`. */
   files?: Record<string, string>;
+  /** A halted server, of which this one becomes a streaming replica. */
+  replicaOf?: PostgresServer;
 }
 
 const NOBODY = { uid: 65534, gid: 65534 };
@@ -99,12 +102,13 @@ export async function startPostgres(options: PostgresServerOptions = {}): Promis
     '--builtin-locale=C.UTF-8',
   ];
   const access = ['--username=postgres', '--pwfile=password', '--auth=scram-sha-256'];
-  await promisify(execFile)(
-    join(native, 'bin/initdb'),
-    [data, ...locale, ...access, '--no-sync'],
-    spawnOptions,
-  );
-  for (const [name, content] of Object.entries(options.files ?? {})) {
+  const run = (program: string, args: string[]) => promisify(execFile)(program, args, spawnOptions);
+  const { replicaOf } = options;
+  await (replicaOf
+    ? run('cp', ['-a', replicaOf.dataFolder, data])
+    : run(join(native, 'bin/initdb'), [data, ...locale, ...access, '--no-sync']));
+  const files = { ...options.files, ...(replicaOf && { 'standby.signal': '' }) };
+  for (const [name, content] of Object.entries(files)) {
     writeFileSync(join(data, name), content, { mode: 0o600 });
     handOver(join(data, name));
   }
@@ -121,6 +125,7 @@ export async function startPostgres(options: PostgresServerOptions = {}): Promis
       dynamic_shared_memory_type: process.platform === 'win32' ? 'windows' : 'mmap',
       max_connections: 300,
       fsync: 'off',
+      ...(replicaOf && { primary_conninfo: replicaOf.url }),
       ...options.settings,
     };
     const flags = Object.entries(settings).map(([name, value]) => `--${name}=${value}`);
@@ -134,7 +139,7 @@ export async function startPostgres(options: PostgresServerOptions = {}): Promis
       stdio: ['pipe', 'ignore', 'ignore'],
       detached: true,
     }).on('error', () => {});
-    await untilLogged(server, 'ready to accept connections');
+    await untilLogged(server, `ready to accept ${replicaOf ? 'read-only ' : ''}connections`);
   }
 
   async function halt(how: 'fast' | 'crash' = 'fast'): Promise<void> {
@@ -153,7 +158,7 @@ export async function startPostgres(options: PostgresServerOptions = {}): Promis
     try {
       await resume();
       const url = `postgres://postgres:${PASSWORD}@127.0.0.1:${port}/postgres`;
-      return { url, port, halt, resume, stop };
+      return { url, port, dataFolder: data, halt, resume, stop };
     } catch (error) {
       await (attempt < 3 ? halt() : stop());
       if (attempt === 3) throw error;

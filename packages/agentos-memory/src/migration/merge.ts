@@ -7,6 +7,7 @@ import type { ImportResult } from '../transfer/options.ts';
 import { Transfer } from '../transfer/transfer.ts';
 import { MOST_ROUNDS, type Outcome } from './copy.ts';
 import { countRows, type Run, type Side, tableName } from './ends.ts';
+import { withdraw } from './withdraw.ts';
 
 async function stateOf(brain: Brain) {
   return {
@@ -19,10 +20,31 @@ function addedBy({ imported, added }: ImportResult): number {
   return Object.values(added).reduce((sum, count) => sum + count, imported);
 }
 
+async function importWithProgress(
+  transfer: Transfer,
+  file: string,
+  counts: Record<string, number>,
+  { onProgress, signal }: Run,
+): Promise<void> {
+  const table = tableName('traces');
+  const total = counts[table] ?? 0;
+  // An import does not wait for its listener, and a migration does.
+  let reported: Promise<unknown> = Promise.resolve();
+  await transfer.importFrom(file, {
+    signal,
+    onProgress({ fraction }) {
+      reported = reported.then(() => onProgress?.(Math.round(fraction * total), total, table));
+      reported.catch(() => {});
+    },
+  });
+  await reported;
+}
+
 /** Adds the source to a target that holds other data, by the rules of an import. */
 export async function mergeBrain(source: Side, config: MemoryConfig, run: Run): Promise<Outcome> {
   const { signal } = run;
-  const file = run.scratchFile('merge.sqlite');
+  // In turn, so that each export can be compared with the one before.
+  const fileOf = (round: number) => run.scratchFile(`merge-${round % 2}.sqlite`);
   const exporter = new Transfer({
     brain: source.brain,
     features: undefined,
@@ -30,26 +52,30 @@ export async function mergeBrain(source: Side, config: MemoryConfig, run: Run): 
   });
   const target = await openEngine(config);
   try {
-    const start = await stateOf(source.brain);
-    const table = tableName('traces');
-    let state = start;
-    let caughtUp = false;
-    for (let round = 1; round <= MOST_ROUNDS && !caughtUp; round++) {
-      const total = state.tables[table] ?? 0;
+    const shrunk = new Set<string>();
+    let state = await stateOf(source.brain);
+    let round = 0;
+    const hasMoved = async () => {
+      const before = JSON.stringify(state);
+      state = await stateOf(source.brain);
+      return JSON.stringify(state) !== before;
+    };
+    do {
+      const file = fileOf(++round);
       await exporter.export(file, { includeEmbeddings: true, signal });
-      await target.transfer.importFrom(file, {
-        signal,
-        onProgress: ({ fraction }) =>
-          round === 1 && run.onProgress?.(Math.round(fraction * total), total, table),
-      });
-      const after = await stateOf(source.brain);
-      caughtUp = JSON.stringify(after) === JSON.stringify(state);
-      state = after;
-    }
+      if (round === 1) {
+        await importWithProgress(target.transfer, file, state.tables, run);
+      } else {
+        for (const section of await withdraw(fileOf(round - 1), file, target.brain)) {
+          shrunk.add(section);
+        }
+        await target.transfer.importFrom(file, { signal });
+      }
+    } while (round < MOST_ROUNDS && (await hasMoved()));
     await target.vectors.flush();
 
     // A second import compares every record with the target, and must find each one there.
-    const again = await target.transfer.importFrom(file, { signal });
+    const again = await target.transfer.importFrom(fileOf(round), { signal });
     if (again.failed > 0 || addedBy(again) > 0) {
       const [first] = again.errors;
       throw new MemoryError(
@@ -57,26 +83,16 @@ export async function mergeBrain(source: Side, config: MemoryConfig, run: Run): 
         `${again.failed || addedBy(again)} records did not reach the target${first ? ` (${first.position}: ${first.message})` : ''}. The rest are merged, and the source is unchanged.`,
       );
     }
-    await warnOfChanges(source.brain, start.change);
+    if (shrunk.size > 0) {
+      const message = `Some ${[...shrunk].join(' and ')} were deleted from the source during the merge, and the target still has them. Delete them there too.`;
+      source.brain.warn(new MemoryError('MIGRATION_INCOMPLETE', message));
+    }
     return {
       tables: state.tables,
-      caughtUp,
+      caughtUp: !(await hasMoved()),
       ...(target.brain.path && { path: target.brain.path }),
     };
   } finally {
     await target.close();
   }
-}
-
-/** A merge only adds, since it cannot tell the target's own memories from those that it brought. */
-async function warnOfChanges(source: Brain, since: number): Promise<void> {
-  if (
-    !(await source.db.get(`SELECT 1 FROM ${source.tables.changes} WHERE change > ? LIMIT 1`, [
-      since,
-    ]))
-  )
-    return;
-  const message =
-    'Memories were updated, forgotten or purged in the source during the merge. A merge only adds, so repeat those changes in the target.';
-  source.warn(new MemoryError('MIGRATION_INCOMPLETE', message));
 }

@@ -1,13 +1,14 @@
 import { createHash } from 'node:crypto';
 import type { StorageAdapter } from '@tracekeep/sql-storage-core';
 import type { Brain } from '../brain/brain.ts';
-import { insertRows, readJson } from '../brain/rows.ts';
+import { readJson } from '../brain/rows.ts';
 import { TABLES } from '../brain/schema/tables.ts';
 import { eraseTraces } from '../traces/mutations.ts';
 import { fromRow, type StoredTrace, type TraceRow } from '../traces/stored-trace.ts';
 import { canonical } from '../traces/versions.ts';
 import { forwardOnly } from '../transfer/cursors.ts';
-import { type Row, rowValues } from '../transfer/records/row-record.ts';
+import type { Row } from '../transfer/records/row-record.ts';
+import { deleteRows, insertSection, selectRows } from '../transfer/records/section-rows.ts';
 import { type RowSection, SECTIONS, type Section, TABLE_OF } from '../transfer/records/sections.ts';
 import type { Claim } from './claim.ts';
 import { countSection, type Run, type Side, tableName } from './ends.ts';
@@ -48,7 +49,7 @@ export class Pass {
       const total = await countSection(this.#source.brain, this.#reader, section);
       let done = 0;
       for await (const page of this.#pages(this.#source.brain, this.#reader, section)) {
-        await (section === 'traces' ? this.#traces(asTraces(page)) : this.#rows(section, page));
+        await (section === 'traces' ? this.#traces(page) : this.#rows(section, page));
         done += page.length;
         await this.#run.onProgress?.(done, Math.max(done, total), tableName(section));
       }
@@ -99,7 +100,7 @@ export class Pass {
   async #rows(section: RowSection, page: Row[]): Promise<void> {
     const { brain } = this.#target;
     const held = new Map(
-      (await selectByIds(brain, brain.db, section, page)).map((row) => [row.id, row]),
+      (await selectRows({ brain, db: brain.db }, section, 'id', page)).map((row) => [row.id, row]),
     );
     const differing = this.#differing(
       page,
@@ -107,21 +108,16 @@ export class Pass {
       (row) => rowText(section, row),
     );
     if (differing.length === 0) return;
-    const table = TABLE_OF[section];
-    await this.#claim.write(async ({ db }) => {
-      await deleteByIds(brain, db, section, differing);
-      await insertRows(
-        db,
-        brain.tables[table],
-        Object.keys(TABLES[table].columns),
-        differing.map((row) => rowValues(section, row)),
-      );
+    await this.#claim.write(async (write) => {
+      await deleteRows(write, section, differing);
+      await insertSection(write, section, differing);
     });
   }
 
-  async #traces(page: StoredTrace[]): Promise<void> {
+  async #traces(rows: Row[]): Promise<void> {
+    const page = asTraces(rows);
     const { brain, vectors } = this.#target;
-    const copies = asTraces(await selectByIds(brain, brain.db, 'traces', page));
+    const copies = asTraces(await selectRows({ brain, db: brain.db }, 'traces', 'id', rows));
     const held = new Map(copies.map((copy) => [versionName(copy), copy]));
     const keyOf = (trace: StoredTrace) => held.get(versionName(trace))?.key ?? 0;
     const differing = this.#differing(page, (trace) => held.get(versionName(trace)), traceText);
@@ -152,11 +148,10 @@ export class Pass {
   /** Deletes what has been deleted from the source since it was copied. */
   async #removeExtras(section: Section): Promise<void> {
     const { brain } = this.#target;
+    const source = { brain: this.#source.brain, db: this.#reader };
     this.differences += 1;
     for await (const page of this.#pages(brain, brain.db, section)) {
-      const kept = new Set(
-        (await selectByIds(this.#source.brain, this.#reader, section, page)).map(versionName),
-      );
+      const kept = new Set((await selectRows(source, section, 'id', page)).map(versionName));
       const extras = page.filter((row) => !kept.has(versionName(row)));
       if (extras.length === 0) continue;
       this.hasErased ||= section === 'traces';
@@ -164,7 +159,7 @@ export class Pass {
         write.scrub = section === 'traces';
         await (section === 'traces'
           ? eraseTraces(write, asTraces(extras))
-          : deleteByIds(brain, write.db, section, extras));
+          : deleteRows(write, section, extras));
       });
     }
   }
@@ -172,33 +167,6 @@ export class Pass {
 
 function asTraces(rows: object[]): StoredTrace[] {
   return (rows as TraceRow[]).map(fromRow);
-}
-
-function withIds({ dialect }: Brain, records: readonly { id?: unknown }[]) {
-  return dialect.inList(
-    'id',
-    records.map(({ id }) => String(id)),
-  );
-}
-
-function selectByIds(
-  brain: Brain,
-  db: StorageAdapter,
-  section: Section,
-  records: readonly { id?: unknown }[],
-): Promise<Row[]> {
-  const { sql, parameters } = withIds(brain, records);
-  return db.all<Row>(`SELECT * FROM ${brain.tables[TABLE_OF[section]]} WHERE ${sql}`, parameters);
-}
-
-async function deleteByIds(
-  brain: Brain,
-  db: StorageAdapter,
-  section: RowSection,
-  rows: Row[],
-): Promise<void> {
-  const { sql, parameters } = withIds(brain, rows);
-  await db.run(`DELETE FROM ${brain.tables[TABLE_OF[section]]} WHERE ${sql}`, parameters);
 }
 
 function rowText(section: RowSection, row: Row): string {

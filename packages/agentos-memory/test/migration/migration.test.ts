@@ -218,6 +218,44 @@ describe('a target with other data', () => {
     expect(target.indexes.vectors.embedded).toBe(source.indexes.vectors.embedded + 1);
   });
 
+  it('follows what is purged, forgotten, restored and updated while it is merged with', async () => {
+    const [from, to] = [{ ...ENDS.sqlite(), agentId: 'ward' }, ENDS.sqlite()];
+    const target = { ...to, agentId: 'ward' };
+    await at(target, (mem) => mem.rememberMany([{ content: 'Its own' }, { content: 'In both' }]));
+    const warnings = [];
+    await at(from, async (mem) => {
+      const [secret, forgotten, restored, updated, shared] = await mem.rememberMany(
+        ['xylophone', 'Forgotten', 'Restored', 'Old', 'In both'].map((content) => ({ content })),
+      );
+      await mem.forget(restored.id);
+      await mem.conversations.createConversation({ id: 'chat', userId: 'al' });
+      let changes = null;
+      const change = async () => {
+        for (const { id } of [secret, shared]) await mem.purge(id);
+        await mem.forget(forgotten.id);
+        await mem.restore(restored.id);
+        await mem.update(updated.id, { content: 'New' });
+        await mem.conversations.deleteConversation('chat');
+      };
+      const onProgress = () => {
+        changes ??= change();
+        return changes;
+      };
+      const onWarning = ({ message }) => warnings.push(message);
+      const result = await migrate({ from, to, merge: true, onProgress, onWarning });
+      expect(result).toMatchObject({ verified: true, caughtUp: true });
+    });
+    const held = await at(target, (mem) => mem.list());
+    expect(held.map(({ content }) => content).sort()).toEqual([
+      'In both',
+      'Its own',
+      'New',
+      'Restored',
+    ]);
+    expect(readFileSync(to.path).includes('xylophon')).toBe(false);
+    expect(warnings).toEqual([expect.stringContaining('Some conversations were deleted')]);
+  });
+
   describe.each([
     ['a memory', (mem) => mem.remember('Said after the move')],
     ['a conversation', (mem) => mem.conversations.createConversation({ id: 'new', userId: 'al' })],

@@ -1,7 +1,5 @@
 import type { Brain } from '../../brain/brain.ts';
 import { writeCounter } from '../../brain/counters.ts';
-import { insertRows } from '../../brain/rows.ts';
-import { TABLES } from '../../brain/schema/tables.ts';
 import type { Write } from '../../brain/write.ts';
 import { MemoryError } from '../../errors.ts';
 import { FIRST_UNLINKED } from '../../graph/mentions.ts';
@@ -10,10 +8,11 @@ import type { StoredTrace } from '../../traces/stored-trace.ts';
 import type { Owner } from '../../traces/trace.ts';
 import type { Vectors } from '../../vectors/vectors.ts';
 import type { Snapshot } from '../export/snapshot.ts';
-import { type Row, rowValues } from '../records/row-record.ts';
-import { type EmbeddingSpace, type RowSection, SECTIONS, TABLE_OF } from '../records/sections.ts';
+import type { Row } from '../records/row-record.ts';
+import { insertSection, selectRows } from '../records/section-rows.ts';
+import { type EmbeddingSpace, type RowSection, SECTIONS } from '../records/sections.ts';
 import { latestOf, type TraceRecord } from '../records/trace-record.ts';
-import { mergeRows, selectRows } from './merge-rows.ts';
+import { mergeRows } from './merge-rows.ts';
 import { TraceMerger } from './merge-traces.ts';
 import type { MergeState, Outcome } from './outcome.ts';
 import { ownersOf } from './owners.ts';
@@ -168,12 +167,6 @@ export class BrainWriter {
       "The source's embeddings are from another model than this brain's and were left out. Its memories are imported, and an embedder will embed them anew.";
     this.#brain.warn(new MemoryError('EMBEDDING_MISMATCH', message));
   }
-}
-
-function insertSection({ brain, db }: Write, section: RowSection, rows: Row[]): Promise<void> {
-  const table = TABLE_OF[section];
-  const values = rows.map((row) => rowValues(section, row));
-  return insertRows(db, brain.tables[table], Object.keys(TABLES[table].columns), values);
 }
 
 /** A later export of a chat adds messages to a conversation that is stored already. */

@@ -5,7 +5,8 @@ import { isOwnedBy } from '../../traces/select.ts';
 import type { Owner } from '../../traces/trace.ts';
 import { derivedId } from '../records/derived-id.ts';
 import type { Row } from '../records/row-record.ts';
-import { type RowSection, TABLE_OF } from '../records/sections.ts';
+import { selectRows } from '../records/section-rows.ts';
+import type { RowSection } from '../records/sections.ts';
 import type { MergeState, Outcome } from './outcome.ts';
 import { ownersOf } from './owners.ts';
 
@@ -95,18 +96,6 @@ export async function mergeRows(
     outcomes.push(stored ? 'present' : 'stored');
   }
   return { outcomes, fresh };
-}
-
-/** The stored rows that agree with one of `like` in the column. */
-export function selectRows(
-  { brain, db }: Write,
-  section: RowSection,
-  column: string,
-  like: readonly Row[],
-): Promise<Row[]> {
-  const values = new Set(like.map((row) => String(row[column])));
-  const { sql, parameters } = brain.dialect.inList(column, [...values]);
-  return db.all<Row>(`SELECT * FROM ${brain.tables[TABLE_OF[section]]} WHERE ${sql}`, parameters);
 }
 
 async function resolveReferences(

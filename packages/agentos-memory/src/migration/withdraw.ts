@@ -1,0 +1,81 @@
+import { isTracekeepError } from '@tracekeep/sql-storage-core';
+import type { Brain } from '../brain/brain.ts';
+import { openBrain } from '../brain/open.ts';
+import type { Write } from '../brain/write.ts';
+import { hideTraces } from '../traces/mutations.ts';
+import { eraseWithVersions, scrubFiles } from '../traces/purge.ts';
+import { findTrace } from '../traces/select.ts';
+import type { StoredTrace } from '../traces/stored-trace.ts';
+import { restoreTrace } from '../traces/versions.ts';
+import { Snapshot } from '../transfer/export/snapshot.ts';
+import { selectRows } from '../transfer/records/section-rows.ts';
+import { latestOf } from '../transfer/records/trace-record.ts';
+
+/** Their ids may be the caller's own, so the target's rows of those ids need not be the source's. */
+const UNFOLLOWED = ['documents', 'entities', 'conversations', 'messages'] as const;
+
+/**
+ * An import only adds. This repeats in the target what was purged, hidden or restored between two
+ * exports of the source, and names the sections from which something else was deleted.
+ */
+export async function withdraw(
+  earlierFile: string,
+  laterFile: string,
+  target: Brain,
+): Promise<string[]> {
+  const earlier = await openBrain({ path: earlierFile }, { readOnly: true });
+  try {
+    const later = await openBrain({ path: laterFile }, { readOnly: true });
+    try {
+      const snapshot = new Snapshot(earlier, earlier.db, {});
+      await followTraces(snapshot, later, target);
+      return await shrunkSections(snapshot, later);
+    } finally {
+      await later.close();
+    }
+  } finally {
+    await earlier.close();
+  }
+}
+
+async function followTraces(earlier: Snapshot, later: Brain, target: Brain): Promise<void> {
+  let hasErased = false;
+  for await (const page of earlier.traces()) {
+    for (const before of page.map(latestOf)) {
+      const after = await findTrace(later, later.db, before.id);
+      if (after && after.forgetReason === before.forgetReason) continue;
+      await target.write((write) => follow(write, before, after), { deferSave: true });
+      hasErased ||= !after;
+    }
+  }
+  if (hasErased) await scrubFiles(target);
+}
+
+async function follow(write: Write, before: StoredTrace, after?: StoredTrace): Promise<void> {
+  const copy = await findTrace(write.brain, write.db, before.id, before);
+  if (!copy) return;
+  if (!after) {
+    write.scrub = true;
+    await eraseWithVersions(write, [copy]);
+  } else if (after.forgetReason) {
+    await hideTraces(write, [copy.id], after.forgetReason, after.mergedInto);
+  } else {
+    await restoreTrace(write, copy).catch((error: unknown) => {
+      // The target says the same under another id.
+      if (!isTracekeepError(error, 'ALREADY_EXISTS')) throw error;
+    });
+  }
+}
+
+async function shrunkSections(earlier: Snapshot, later: Brain): Promise<string[]> {
+  const shrunk = new Set<string>();
+  for (const section of UNFOLLOWED) {
+    for await (const page of earlier.rows(section)) {
+      // An entity that exists only for the traces that name it goes with them.
+      const rows = page.filter(({ implicit }) => !implicit);
+      const kept = await selectRows({ brain: later, db: later.db }, section, 'id', rows);
+      if (kept.length < rows.length) shrunk.add(section);
+    }
+  }
+  return [...shrunk];
+}

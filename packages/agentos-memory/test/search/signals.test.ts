@@ -110,6 +110,14 @@ describe('ranking', () => {
     expect((await recalled(memory, 'What is Ana allergic to?'))[0]).toBe('Ana is allergic to nuts');
   });
 
+  it('puts what somebody said on the subject above a note that only names them', async () => {
+    const { memory } = await holding([
+      ...apart(['Ana: The fog is back', 'Bo: More fog today', 'Bo: Lunch is at one']),
+      ...notes(['Ana has two cats', 'The ferry is blue', 'The pier is long']),
+    ]);
+    expect((await recalled(memory, 'What did Ana say about fog?'))[0]).toBe('The fog is back');
+  });
+
   it('lets feedback reorder near-equal hits', async () => {
     const { memory, traces } = await holding(
       notes(['Deploy with the blue script', 'Deploy with the red script']),

@@ -5,7 +5,7 @@ type Family = 'words' | 'context' | 'intent' | 'other';
 type Description = [label: string, family: Family, meaning?: string];
 
 const SIGNALS: Partial<Record<string, Description>> = {
-  words: ['Words', 'words', 'Its text, tags or mentions have your words.'],
+  words: ['Words', 'words', 'Its text, heading or mentions have your words.'],
   proximity: ['Phrase', 'words', 'Your words stand close together in it.'],
   vector: ['Meaning', 'words', 'Its embedding is near that of your search.'],
   neighbours: ['Nearby turns', 'context', 'What comes just before or after it matches.'],

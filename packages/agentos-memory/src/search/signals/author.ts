@@ -34,11 +34,15 @@ export const authorship: TraceSignal = ({ query }) => {
 export const author: TraceSignal = ({ query }) => {
   const rankOf = namedAuthors(query);
   if (!rankOf) return undefined;
+  const subjects = query.terms.flatMap(({ isSubject }, place) => (isSubject ? place : []));
   return (candidate, own) => {
     const rank = rankOf(candidate.author);
     if (rank >= 0) return rank === 0 ? AUTHOR_FACTOR : LATER_NAMED_FACTOR;
     const mentions = query.terms.some(({ isAuthor }, place) => isAuthor && own.terms[place]);
     if (!mentions) return 1;
-    return candidate.author === undefined ? AUTHOR_FACTOR : MENTION_FACTOR;
+    if (candidate.author !== undefined) return MENTION_FACTOR;
+    // A note that has only the name must not pass what that person said on the subject.
+    const isOnSubject = subjects.length === 0 || subjects.some((place) => own.terms[place]);
+    return isOnSubject ? AUTHOR_FACTOR : 1;
   };
 };

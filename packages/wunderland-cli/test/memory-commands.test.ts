@@ -72,7 +72,7 @@ it('gives each mistake one line, a documented exit code, and changes nothing', a
     [2, ['remember', 'x', '--importance', '7'], /from 0 to 1/],
     [2, ['list', '--after', '2024-02-31'], /such as 2024-05-03/],
     [2, ['purge', '--scope', 'user'], /--yes/],
-    [2, ['purge', '--filter', '{}', '--yes'], /empty filter/],
+    [2, ['purge', '--filter', '{}', '--yes'], /filter is empty/],
     [1, ['ingest', 'prose.txt', 'absent.md'], /absent\.md/],
     [1, ['forget', 'nothing'], /No memory has the id/],
     [1, ['remember', 'x', '--path', 'prose.txt'], /database/],

@@ -31,7 +31,7 @@ export interface BrainParts {
 export interface WriteOptions {
   /** For one step of a long job, which calls `save` at its end. */
   deferSave?: boolean;
-  /** For the upkeep of an index, and a migration's own writes. Any other voids `MIGRATION_CLAIM`. */
+  /** Set by `upkeep`. Any other write voids `MIGRATION_CLAIM`. */
   keepClaim?: boolean;
 }
 
@@ -41,7 +41,7 @@ export interface Brain extends BrainParts {
   read<T>(fn: (db: StorageAdapter) => Promise<T>): Promise<T>;
   /** Commits all of `fn`'s work or none. Keep it short: other writers wait for it. */
   write<T>(fn: (write: Write) => Promise<T>, options?: WriteOptions): Promise<T>;
-  /** A write that changes only what is derived from the rows. It is saved with the next `save`. */
+  /** An index's write, or a migration's own to its target. It is saved with the next `save`. */
   upkeep<T>(fn: (write: Write) => Promise<T>): Promise<T>;
   /** Waits for an engine that saves by itself (sql.js, the web) to have saved. */
   save(): Promise<void>;

@@ -36,7 +36,7 @@ export class Claim {
       await writeMeta(db, tables, MIGRATION_CLAIM, token);
       return new Claim(brain, token);
     };
-    return brain.write(take, { deferSave: true, keepClaim: true });
+    return brain.upkeep(take);
   }
 
   async assertHeld(db: Brain['db'] = this.#brain.db): Promise<void> {
@@ -48,8 +48,7 @@ export class Claim {
   }
 
   async write(fn: (write: Write) => Promise<unknown>): Promise<void> {
-    const guarded = (write: Write) => this.assertHeld(write.db).then(() => fn(write));
-    await this.#brain.write(guarded, { deferSave: true, keepClaim: true });
+    await this.#brain.upkeep((write) => this.assertHeld(write.db).then(() => fn(write)));
   }
 }
 

@@ -4,7 +4,7 @@ import { openBrain } from '../brain/open.ts';
 import type { Write } from '../brain/write.ts';
 import { hideTraces } from '../traces/mutations.ts';
 import { eraseWithVersions, scrubFiles } from '../traces/purge.ts';
-import { findTrace } from '../traces/select.ts';
+import { findTrace, selectTraces } from '../traces/select.ts';
 import type { StoredTrace } from '../traces/stored-trace.ts';
 import { restoreTrace } from '../traces/versions.ts';
 import { Snapshot } from '../transfer/export/snapshot.ts';
@@ -41,12 +41,21 @@ export async function withdraw(
 async function followTraces(earlier: Snapshot, later: Brain, target: Brain): Promise<void> {
   let hasErased = false;
   for await (const page of earlier.traces()) {
-    for (const before of page.map(latestOf)) {
-      const after = await findTrace(later, later.db, before.id);
-      if (after && after.forgetReason === before.forgetReason) continue;
-      await target.write((write) => follow(write, before, after), { deferSave: true });
-      hasErased ||= !after;
-    }
+    const traces = page.map(latestOf);
+    const ids = traces.map(({ id }) => id);
+    // Any version will do, since a trace is hidden in all of them.
+    const rows = await selectTraces(later, later.db, later.dialect.inList('id', ids));
+    const after = new Map(rows.map((row) => [row.id, row]));
+    const changed = traces.filter(
+      ({ id, forgetReason }) => !after.has(id) || after.get(id)?.forgetReason !== forgetReason,
+    );
+    if (changed.length === 0) continue;
+    // One write for the page, since each that purges compacts the whole keyword index.
+    const followAll = async (write: Write) => {
+      for (const before of changed) await follow(write, before, after.get(before.id));
+    };
+    await target.write(followAll, { deferSave: true });
+    hasErased ||= changed.some(({ id }) => !after.has(id));
   }
   if (hasErased) await scrubFiles(target);
 }

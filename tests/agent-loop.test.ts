@@ -1,8 +1,8 @@
 import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Memory } from '@tracekeep/agentos-memory';
 import { MockLanguageModelV3 } from 'ai/test';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
+import { open } from './support/memory.ts';
 import { tempDir } from './support/temp.ts';
 
 const root = join(import.meta.dirname, '..');
@@ -22,8 +22,7 @@ function reply(reason, part) {
 
 it("runs the documented loop: one user's context in, tool calls out, feedback back", async () => {
   const { answer } = await documentedModule();
-  const mem = await Memory.create({ path: ':memory:' });
-  onTestFinished(() => mem.close());
+  const mem = await open({ path: ':memory:' });
   const known = await mem.remember('Allergic to peanuts, so dinner must have none', {
     scopeId: 'al',
   });

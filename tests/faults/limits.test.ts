@@ -1,6 +1,6 @@
 import { createBetterSqliteAdapter } from '@tracekeep/adapter-better-sqlite3';
 import { expect, it, vi } from 'vitest';
-import { open } from './support.ts';
+import { open } from '../support/memory.ts';
 
 const nested = (levels, wrap, innermost) =>
   Array.from({ length: levels - 1 }).reduce((inner) => wrap(inner), innermost);

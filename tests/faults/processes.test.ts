@@ -1,8 +1,8 @@
 import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { Memory } from '@tracekeep/agentos-memory';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
+import { open } from '../support/memory.ts';
 import { freshDatabaseUrl } from '../support/postgres.ts';
 import { tempDir } from '../support/temp.ts';
 
@@ -27,8 +27,7 @@ it.each([
   );
   expect(ends.map(({ stderr }) => stderr).join('')).toBe('');
 
-  const mem = await Memory.create(place);
-  onTestFinished(() => mem.close());
+  const mem = await open(place);
   const contents = async (status) =>
     (await mem.list({ status, limit: 1000 })).map(({ content }) => content).sort();
   const each = (kind) => WRITERS.flatMap((name) => STEPS.map((step) => `${kind} ${name} ${step}`));

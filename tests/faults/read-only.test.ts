@@ -1,9 +1,10 @@
 import { chmodSync, chownSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { open } from '../support/memory.ts';
 import { serverUser } from '../support/postgres-server.ts';
 import { tempDir } from '../support/temp.ts';
-import { inChild, open, seededFile } from './support.ts';
+import { inChild, seededFile } from './support.ts';
 
 const READ_ONLY = { code: 'READ_ONLY' };
 

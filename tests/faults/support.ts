@@ -1,15 +1,9 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import { Memory } from '@tracekeep/agentos-memory';
 import { onTestFinished } from 'vitest';
+import { open } from '../support/memory.ts';
 import { tempDir } from '../support/temp.ts';
-
-export async function open(config) {
-  const mem = await Memory.create(config);
-  onTestFinished(() => mem.close());
-  return mem;
-}
 
 /** A closed brain that holds the one memory "kept". */
 export async function seededFile() {

@@ -4,6 +4,7 @@ import { createBetterSqliteAdapter } from '@tracekeep/adapter-better-sqlite3';
 import { createSqlJsAdapter } from '@tracekeep/adapter-sqljs';
 import { Memory, MigrationEngine } from '@tracekeep/agentos-memory';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { open } from '../support/memory.ts';
 import { startPinecone } from '../support/pinecone/index.ts';
 import { startQdrant } from '../support/qdrant/index.ts';
 import { tempDir } from '../support/temp.ts';
@@ -20,12 +21,6 @@ function copyOfBrain() {
   const path = join(tempDir(), 'brain.sqlite');
   copyFileSync(fixture('brain-v1.sqlite'), path);
   return path;
-}
-
-async function open(config) {
-  const mem = await Memory.create(config);
-  onTestFinished(() => mem.close());
-  return mem;
 }
 
 describe('format version 1', () => {

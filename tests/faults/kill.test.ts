@@ -7,6 +7,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { tempDir } from '../support/temp.ts';
 import { configOf, SECTIONS, textsOf } from './jobs.mjs';
+import { faultsOf } from './support.ts';
 
 const ROUNDS = Number(process.env.KILL_ROUNDS ?? 2);
 const SEEDED = 1200;
@@ -32,7 +33,7 @@ async function checked(config, check) {
   try {
     await check(mem);
     await mem.catchUp();
-    expect((await mem.verify()).filter(({ ok }) => !ok)).toEqual([]);
+    expect(faultsOf(await mem.verify())).toEqual([]);
   } finally {
     await mem.close();
   }

@@ -5,6 +5,7 @@ import { expect, it } from 'vitest';
 import { open } from '../support/memory.ts';
 import { freshDatabaseUrl } from '../support/postgres.ts';
 import { tempDir } from '../support/temp.ts';
+import { faultsOf } from './support.ts';
 
 const WRITERS = [...'abcdefgh'];
 const STEPS = [...Array(20).keys()];
@@ -36,5 +37,5 @@ it.each([
   );
   expect(await contents('forgotten')).toEqual(each('forgotten').sort());
   expect(await mem.graph.findEntities()).toHaveLength(1);
-  expect((await mem.verify()).filter(({ ok }) => !ok)).toEqual([]);
+  expect(faultsOf(await mem.verify())).toEqual([]);
 });

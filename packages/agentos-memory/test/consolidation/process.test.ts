@@ -2,15 +2,11 @@ import { execFile } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
 import { tempDir } from '../../../../tests/support/temp.ts';
-import { Memory } from '../../src/index.ts';
+import { openMemory } from '../support/open-memory.ts';
 
-async function open(folder) {
-  const mem = await Memory.create({ path: join(folder, 'brain.sqlite') });
-  onTestFinished(() => mem.close());
-  return mem;
-}
+const open = (folder) => openMemory({ path: join(folder, 'brain.sqlite') });
 
 it('lets a process end although a run is scheduled', async () => {
   const script = `

@@ -3,15 +3,11 @@ import { basename, join, relative } from 'node:path';
 import { createBetterSqliteAdapter } from '@tracekeep/adapter-better-sqlite3';
 import { expect, it, onTestFinished } from 'vitest';
 import { tempDir } from '../../../../tests/support/temp.ts';
-import { Memory } from '../../src/index.ts';
 import { folderOf } from '../files/folder.ts';
+import { openMemory } from '../support/open-memory.ts';
 import { encryptedPdf, pdfOf } from './samples.ts';
 
-async function open(config = { path: join(tempDir(), 'brain.sqlite') }) {
-  const memory = await Memory.create(config);
-  onTestFinished(() => memory.close());
-  return memory;
-}
+const open = (config = { path: join(tempDir(), 'brain.sqlite') }) => openMemory(config);
 
 const BINARY = Uint8Array.from({ length: 300 }, (_, at) => at % 9);
 const notes = (count) =>

@@ -3,13 +3,13 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
 import { readOnThisThread } from '../../src/ingest/loaders/pdf-text.ts';
-import { open } from '../transfer/open.ts';
+import { openMemory } from '../support/open-memory.ts';
 import { endlessPdf, pdfOf } from './samples.ts';
 
 const good = () => pdfOf([[[11, 'Hello']]]);
 
 it('gives up on a page that never ends, and reads the next PDF', async () => {
-  const memory = await open();
+  const memory = await openMemory();
   const { failed } = await memory.ingest(endlessPdf(), { pdfTimeoutMs: 1500 });
   expect(failed).toMatchObject([
     { code: 'LIMIT_EXCEEDED', error: expect.stringContaining('pdfTimeoutMs') },
@@ -20,7 +20,7 @@ it('gives up on a page that never ends, and reads the next PDF', async () => {
 
 it('stops inside a PDF when it is told to', async () => {
   const options = { pdfTimeoutMs: 3_600_000, signal: AbortSignal.timeout(300) };
-  await expect((await open()).ingest(endlessPdf(), options)).rejects.toMatchObject({
+  await expect((await openMemory()).ingest(endlessPdf(), options)).rejects.toMatchObject({
     name: 'TimeoutError',
   });
 });

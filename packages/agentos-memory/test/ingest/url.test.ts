@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { Memory } from '../../src/index.ts';
+import { openMemory } from '../support/open-memory.ts';
 import { pdfOf } from './samples.ts';
 
 async function serve(handle) {
@@ -16,11 +16,8 @@ async function serve(handle) {
   return { port, host: `127.0.0.1:${port}`, url: `http://127.0.0.1:${port}`, connected };
 }
 
-async function open(ingestion = { allowPrivateAddresses: true }) {
-  const memory = await Memory.create({ path: ':memory:', ingestion });
-  onTestFinished(() => memory.close());
-  return memory;
-}
+const open = (ingestion = { allowPrivateAddresses: true }) =>
+  openMemory({ path: ':memory:', ingestion });
 
 it('follows redirects, decompresses, obeys the charset and stores no password', async () => {
   const { host, url } = await serve((request, response) => {

@@ -1,10 +1,9 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { Memory } from '../../src/index.ts';
+import { openMemory } from '../support/open-memory.ts';
 import { notes, recalled, turns } from '../support/recall.ts';
 
 async function holding(items) {
-  const memory = await Memory.create({ path: ':memory:' });
-  onTestFinished(() => memory.close());
+  const memory = await openMemory();
   return { memory, traces: await memory.rememberMany(items) };
 }
 

@@ -1,6 +1,6 @@
-import { describe, onTestFinished } from 'vitest';
-import { Memory } from '../../src/index.ts';
+import { describe } from 'vitest';
 import { backends } from './backends.node.ts';
+import { openMemory } from './open-memory.ts';
 
 /**
  * Declares the tests once for each backend. `open(config)` gives a memory in a fresh place;
@@ -10,11 +10,7 @@ export function eachBackend(declare) {
   describe.each(backends)('on $name', (backend) => {
     async function place() {
       const locate = await backend.place();
-      return async (config = {}) => {
-        const memory = await Memory.create({ ...(await locate()), ...config });
-        onTestFinished(() => memory.close());
-        return memory;
-      };
+      return async (config = {}) => openMemory({ ...(await locate()), ...config });
     }
     declare({ name: backend.name, place, open: async (config) => (await place())(config) });
   });

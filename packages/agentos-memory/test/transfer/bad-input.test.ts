@@ -5,7 +5,8 @@ import { strToU8, zipSync } from 'fflate';
 import { describe, expect, it } from 'vitest';
 import { chatGptConversation, claudeConversation } from '../support/chat-exports.ts';
 import { contents, dump, fill } from '../support/filled-brain.ts';
-import { file, imported, open } from './open.ts';
+import { openMemory } from '../support/open-memory.ts';
+import { file, imported } from './support.ts';
 
 const runs = {
   seed: Number(process.env.FUZZ_SEED ?? 6),
@@ -13,7 +14,7 @@ const runs = {
 };
 
 async function filled() {
-  const memory = await open();
+  const memory = await openMemory();
   await fill(memory);
   return memory;
 }
@@ -46,7 +47,7 @@ describe('a source that cannot be imported', () => {
     ['deep.json', '['.repeat(100_000), 'LIMIT_EXCEEDED'],
     ['newer.json', { traces: [{ content: 'x' }], format: 'tracekeep', version: 2 }, 'NEWER_FORMAT'],
   ])('%s is refused', async (name, content, code) => {
-    const memory = await open();
+    const memory = await openMemory();
     await expect(memory.importFrom(file(name, content))).rejects.toMatchObject({ code });
     expect(await contents(memory)).toEqual([]);
   });
@@ -136,7 +137,7 @@ describe('fuzzing', { timeout: 120_000 }, () => {
 
   /** Whatever arrives must be whole: the tally is true, and the brain survives its own round trip. */
   async function survives(source) {
-    const memory = await open();
+    const memory = await openMemory();
     const result = await memory.importFrom(source).catch((error) => {
       if (!isTracekeepError(error)) throw error;
     });

@@ -11,7 +11,8 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { tempDir } from '../../../../tests/support/temp.ts';
 import { contents, dump, fill } from '../support/filled-brain.ts';
-import { imported, open } from './open.ts';
+import { openMemory } from '../support/open-memory.ts';
+import { imported } from './support.ts';
 
 const filesIn = (folder) =>
   readdirSync(folder, { recursive: true }).filter((name) => statSync(join(folder, name)).isFile());
@@ -19,12 +20,12 @@ const filesIn = (folder) =>
 async function live() {
   const dir = tempDir();
   const path = join(dir, 'brain.sqlite');
-  return { dir, path, memory: await open({ path }) };
+  return { dir, path, memory: await openMemory({ path }) };
 }
 
 describe('export to a file', () => {
   it('writes a brain that opens and recalls, privately and alone', async () => {
-    const memory = await open({ path: ':memory:', agentId: 'support', graph: true });
+    const memory = await openMemory({ path: ':memory:', agentId: 'support', graph: true });
     const { edited } = await fill(memory);
     const dir = tempDir();
     for (const name of ['copy.SQLite', 'copy.json', 'copy.csv']) {
@@ -33,7 +34,7 @@ describe('export to a file', () => {
       expect((await imported(join(dir, name))).result.errors).toEqual([]);
     }
     expect(readdirSync(dir)).toHaveLength(3);
-    const copy = await open({ path: join(dir, 'copy.SQLite') });
+    const copy = await openMemory({ path: join(dir, 'copy.SQLite') });
     expect(await dump(copy)).toEqual(await dump(memory));
     expect((await copy.recall('Zürich'))[0].trace.id).toBe(edited.id);
   });
@@ -70,14 +71,14 @@ describe('export to a file', () => {
   it('refuses to replace another brain that is open, and can import it', async () => {
     const { path, memory: other } = await live();
     await other.remember('Still in the log');
-    await expect((await open()).export(path)).rejects.toThrow(/in use/);
+    await expect((await openMemory()).export(path)).rejects.toThrow(/in use/);
     expect((await imported(path)).texts).toEqual(['Still in the log']);
   });
 
   it.each(['json', 'sqlite', 'csv', 'markdown'])(
     'leaves what was there when %s fails midway',
     async (format) => {
-      const memory = await open();
+      const memory = await openMemory();
       await memory.remember('One');
       const dir = tempDir();
       const target = format === 'markdown' ? dir : join(dir, 'old');
@@ -157,7 +158,7 @@ describe('formats for people', () => {
   it.each(['csv', 'markdown', 'obsidian'])(
     '%s holds the current traces and imports again',
     async (format) => {
-      const memory = await open();
+      const memory = await openMemory();
       await fill(memory);
       const path = join(tempDir(), 'out');
       await memory.export(path, { format });
@@ -175,7 +176,7 @@ describe('formats for people', () => {
   );
 
   it('keeps every CSV cell from being a formula, and reads it back as it was', async () => {
-    const memory = await open();
+    const memory = await openMemory();
     const texts = ['=SUM(A1)', '+1', '-1', '@x', ' =1', '\t=2', '＝1', "'=1", "''-1", "'plain"];
     await memory.rememberMany(texts.map((content) => ({ content, author: '=A1', scopeId: '-5' })));
     const csv = await memory.exportToString({ format: 'csv' });
@@ -187,7 +188,7 @@ describe('formats for people', () => {
   });
 
   it('gives notes names that are safe on Windows and inside the target', async () => {
-    const memory = await open();
+    const memory = await openMemory();
     const texts = [
       '../../up',
       'CON',
@@ -213,7 +214,7 @@ describe('formats for people', () => {
   });
 
   it("clears its own stale notes from a folder, spares the user's, and follows no link", async () => {
-    const memory = await open();
+    const memory = await openMemory();
     const [gone] = await memory.rememberMany([{ content: 'Gone' }, { content: 'Kept' }]);
     const dir = tempDir();
     mkdirSync(join(dir, 'episodic'));

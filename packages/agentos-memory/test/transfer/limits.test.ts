@@ -1,7 +1,8 @@
 import { strToU8, zipSync } from 'fflate';
 import { expect, it, vi } from 'vitest';
 import { contents } from '../support/filled-brain.ts';
-import { file, imported, open } from './open.ts';
+import { openMemory } from '../support/open-memory.ts';
+import { file, imported } from './support.ts';
 
 // The real limits would take gigabytes to reach.
 vi.mock('../../src/transfer/limits.ts', async (original) => ({
@@ -34,7 +35,7 @@ it.each(
     ['one.json', long, /one.json.* is larger than/],
   ].map(([name, content, message]) => ({ name, content, message })),
 )('refuses $name, and stores nothing', async ({ name, content, message }) => {
-  const memory = await open();
+  const memory = await openMemory();
   await expect(memory.importFrom(file(name, content))).rejects.toMatchObject({
     code: 'LIMIT_EXCEEDED',
     message: expect.stringMatching(message),
@@ -64,7 +65,7 @@ it('passes over notes that are too large, counts them all and lists the first', 
 });
 
 it('refuses an export that is too long for one string', async () => {
-  const memory = await open();
+  const memory = await openMemory();
   await memory.remember('x'.repeat(1000));
   await expect(memory.exportToString()).rejects.toThrow('Export it to a file');
 });

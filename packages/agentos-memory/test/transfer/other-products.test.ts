@@ -6,7 +6,7 @@ import { describe, expect, it } from 'vitest';
 import { folderOf } from '../files/folder.ts';
 import { chatGptConversation, claudeConversation, node } from '../support/chat-exports.ts';
 import { dump } from '../support/filled-brain.ts';
-import { file, imported } from './open.ts';
+import { file, imported } from './support.ts';
 
 describe('ChatGPT', () => {
   const mapping = {

@@ -5,7 +5,7 @@ import { startPinecone } from '../../../../tests/support/pinecone/index.ts';
 import { startQdrant } from '../../../../tests/support/qdrant/index.ts';
 import { tempDir } from '../../../../tests/support/temp.ts';
 import { byMeaning, byTopic, listening, vectorHealth } from '../support/embedders.ts';
-import { open } from './open.ts';
+import { openMemory } from '../support/open-memory.ts';
 
 const embedder = { embed: byTopic, embeddings: { model: 'topics' } };
 const WITH_VECTORS = { includeEmbeddings: true };
@@ -19,11 +19,11 @@ async function remoteBrain(store = 'qdrant') {
   const { codes, onWarning } = listening();
   const path = join(tempDir(), 'brain.sqlite');
   const config = { path, store, ...address, storeOptions: { maxRetries: 0 }, onWarning };
-  const writer = await open({ ...config, ...embedder });
+  const writer = await openMemory({ ...config, ...embedder });
   await writer.rememberMany([{ content: 'The dog sleeps' }, { content: 'Tea at five' }]);
   await writer.catchUp();
   await writer.close();
-  return { service, path, codes, memory: await open(config) };
+  return { service, path, codes, memory: await openMemory(config) };
 }
 
 describe.each(['json', 'sqlite'])('an export as %s', (format) => {
@@ -36,10 +36,12 @@ describe.each(['json', 'sqlite'])('an export as %s', (format) => {
     await service.goDown();
 
     const path = format === 'sqlite' ? target : join(tempDir(), 'copy.sqlite');
-    const copy = await open({ path });
+    const copy = await openMemory({ path });
     if (format === 'json') await copy.importFrom(target);
     expect(await vectorHealth(copy)).toMatchObject({ model: 'topics', embedded: 2, missing: 0 });
-    expect(await byMeaning(await open({ path, ...embedder }), 'puppy')).toEqual(['The dog sleeps']);
+    expect(await byMeaning(await openMemory({ path, ...embedder }), 'puppy')).toEqual([
+      'The dog sleeps',
+    ]);
     expect(codes).toEqual([]);
   });
 
@@ -49,7 +51,7 @@ describe.each(['json', 'sqlite'])('an export as %s', (format) => {
     const folder = tempDir();
     const exporting = (from) => from.export(join(folder, name), WITH_VECTORS);
     await expect(exporting(memory)).rejects.toMatchObject({ code: 'CONNECTION_FAILED' });
-    await expect(exporting(await open({ path }))).rejects.toMatchObject({
+    await expect(exporting(await openMemory({ path }))).rejects.toMatchObject({
       code: 'INDEX_UNAVAILABLE',
     });
     expect(readdirSync(folder)).toEqual([]);
@@ -62,7 +64,7 @@ describe.each(['json', 'sqlite'])('an export as %s', (format) => {
     await memory.catchUp();
     const { points } = service.collections.get('agent_default');
     points.delete([...points.keys()][0]);
-    const copy = await open();
+    const copy = await openMemory();
     await copy.importFrom(await memory.exportToBytes({ format, ...WITH_VECTORS }));
     expect(codes).toEqual(['INDEX_UNAVAILABLE']);
     expect(await vectorHealth(copy)).toMatchObject({ embedded: 1, missing: 1 });

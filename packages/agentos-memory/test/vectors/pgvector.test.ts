@@ -2,7 +2,7 @@ import { vectorStoreConformance } from '@tracekeep/sql-storage-core/testing';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { pgvectorServers, runSql } from '../../../../tests/support/pgvector.ts';
 import { freshDatabaseUrl } from '../../../../tests/support/postgres.ts';
-import { ExactVectorStore, Memory, PgVectorStore } from '../../src/index.ts';
+import { ExactVectorStore, PgVectorStore } from '../../src/index.ts';
 import {
   byMeaning,
   byTopic,
@@ -11,15 +11,10 @@ import {
   trueNearest,
   vectorHealth,
 } from '../support/embedders.ts';
+import { openMemory } from '../support/open-memory.ts';
 import { vectorCases } from '../support/vector-cases.ts';
 
 const embed = (text) => scattered(text);
-
-async function open(config) {
-  const memory = await Memory.create(config);
-  onTestFinished(() => memory.close());
-  return memory;
-}
 
 for (const { name, isAvailable, isConcurrent, start } of pgvectorServers) {
   describe.skipIf(!isAvailable)(`pgvector on ${name}`, () => {
@@ -32,7 +27,7 @@ for (const { name, isAvailable, isConcurrent, start } of pgvectorServers) {
 
     function place() {
       const agentId = `t${++tenants}`;
-      const reopen = (config) => open({ connectionString: server.url, agentId, ...config });
+      const reopen = (config) => openMemory({ connectionString: server.url, agentId, ...config });
       return Object.assign(reopen, { schema: `agent_${agentId}` });
     }
     const indexesOf = async (schema) =>
@@ -83,7 +78,7 @@ for (const { name, isAvailable, isConcurrent, start } of pgvectorServers) {
       const answers = [];
       for (const mem of [
         await place()({ embed, decay: false }),
-        await open({ path: ':memory:', embed, decay: false }),
+        await openMemory({ path: ':memory:', embed, decay: false }),
       ]) {
         await mem.rememberMany(items);
         const asked = [];
@@ -222,7 +217,7 @@ describe.skipIf(process.env.TEST_DATABASE_URL)('on a Postgres without pgvector',
   it('says what to install, and recall still works', async () => {
     const connectionString = await freshDatabaseUrl();
     const { warnings, onWarning } = listening();
-    const mem = await open({ connectionString, embed: byTopic, onWarning });
+    const mem = await openMemory({ connectionString, embed: byTopic, onWarning });
     await mem.remember('A sedan');
     expect(await mem.recall('sedan')).toHaveLength(1);
     expect(warnings.map(({ message }) => message)).toEqual([

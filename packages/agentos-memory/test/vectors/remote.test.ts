@@ -17,6 +17,7 @@ import {
   scattered,
   vectorHealth,
 } from '../support/embedders.ts';
+import { openMemory } from '../support/open-memory.ts';
 import { vectorCases } from '../support/vector-cases.ts';
 
 const storeOptions = { maxRetries: 0 };
@@ -39,11 +40,7 @@ async function pinecone() {
 async function setUp(start, rows = inFile) {
   const { service, config } = await start();
   const location = await rows();
-  async function open(more) {
-    const memory = await Memory.create({ ...location, ...config, ...more });
-    onTestFinished(() => memory.close());
-    return memory;
-  }
+  const open = (more) => openMemory({ ...location, ...config, ...more });
   async function scan(tenant = 'agent_default') {
     const store = await loadVectorStore(config);
     const found = [];

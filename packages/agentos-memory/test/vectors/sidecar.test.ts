@@ -11,9 +11,8 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
 import { tempDir } from '../../../../tests/support/temp.ts';
-import { Memory } from '../../src/index.ts';
 import {
   byMeaning,
   eventually,
@@ -22,15 +21,12 @@ import {
   trueNearest,
   vectorHealth,
 } from '../support/embedders.ts';
+import { openMemory } from '../support/open-memory.ts';
 
 const embed = (text) => scattered(text);
 const notes = (count, word = 'note') => Array.from({ length: count }, (_, n) => `${word} ${n}`);
 
-async function open(path, config = {}) {
-  const memory = await Memory.create({ path, embed, ...config });
-  onTestFinished(() => memory.close());
-  return memory;
-}
+const open = (path, config = {}) => openMemory({ path, embed, ...config });
 
 /** A closed brain with a complete sidecar. */
 async function built(contents = notes(1200)) {

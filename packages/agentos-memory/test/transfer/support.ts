@@ -1,15 +1,8 @@
-import { onTestFinished } from 'vitest';
-import { Memory } from '../../src/index.ts';
-
-export async function open(config = { path: ':memory:' }) {
-  const memory = await Memory.create(config);
-  onTestFinished(() => memory.close());
-  return memory;
-}
+import { openMemory } from '../support/open-memory.ts';
 
 /** Imports into a fresh memory. */
 export async function imported(source, options) {
-  const memory = await open();
+  const memory = await openMemory();
   const result = await memory.importFrom(source, options);
   const traces = await memory.list({ order: 'asc', limit: 10_000 });
   return { memory, result, traces, texts: traces.map(({ content }) => content) };

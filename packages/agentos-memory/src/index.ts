@@ -9,7 +9,7 @@ export type { TimeInput } from './base/input/checks.ts';
 export type { Metadata } from './base/input/json.ts';
 export { redactSecrets } from './base/redact/redact.ts';
 export { matchSpans, type TextSpan } from './base/text/match-spans.ts';
-export { checkTimeZone, parseTime } from './base/time-zone.ts';
+export { checkTimeZone, dayOf, parseTime } from './base/time-zone.ts';
 export type { MemoryConfig, MemoryStore } from './config.ts';
 export type { DecodeOptions } from './exchange/files/decode.ts';
 export { readText } from './exchange/files/read-text.ts';

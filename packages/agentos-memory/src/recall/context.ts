@@ -1,7 +1,8 @@
+import { type Checks, checkFunction, integerFrom } from '../base/input/checks.ts';
 import { matcherOf } from '../base/text/match-spans.ts';
 import { passagesOf } from '../base/text/passage.ts';
 import type { MemoryTrace } from '../store/model/trace.ts';
-import { labelsFor } from './labels.ts';
+import { labelsFor, listItem } from './labels.ts';
 
 export interface MemoryContext {
   /** One list item for each trace, the best first. Empty if nothing matched. */
@@ -11,6 +12,20 @@ export interface MemoryContext {
 }
 
 export type TokenCounter = (text: string) => number;
+
+export interface BudgetOptions {
+  /** Default 1,000. */
+  maxTokens?: number;
+  /** Your model's own token count, in place of a cautious estimate. */
+  countTokens?: TokenCounter;
+}
+
+export const DEFAULT_MAX_TOKENS = 1000;
+
+export const BUDGET_CHECKS: Checks<BudgetOptions> = {
+  maxTokens: integerFrom(0),
+  countTokens: checkFunction,
+};
 
 /** Errs on the high side of common tokenizers, which spend more on digits, signs and other scripts. */
 export function estimateTokens(text: string): number {
@@ -39,7 +54,6 @@ export interface Packing {
   limit?: number;
 }
 
-const LINE_BREAK = /\r\n|[\n\v\f\r\u0085\u2028\u2029]/g;
 // In characters for each token of the budget: about a fifth of it for a turn, and a third for a
 // note or a chunk, which is on one subject.
 const TURN_SHARE = 0.6;
@@ -64,10 +78,8 @@ export function packContext(entries: readonly ContextEntry[], packing: Packing):
   const costs = new Map<string, number>();
   const labels = labelsFor(timeZone);
   const linesOf = (items: readonly Item[]) =>
-    // Later lines are indented, so that no content can pass for an item of its own.
     labels(items.map(({ trace }) => trace)).map(
-      (label, at) =>
-        `${at > 0 ? '\n' : ''}- [${label.replace(LINE_BREAK, ' ')}] ${items[at]?.text.trim().replace(LINE_BREAK, '\n  ')}`,
+      (label, at) => (at > 0 ? '\n' : '') + listItem(label, (items[at] as Item).text),
     );
   const fits = (items: readonly Item[]) =>
     linesOf(items).reduce((sum, line) => {

@@ -1,10 +1,11 @@
-import { toWallClock } from '../base/time-zone.ts';
+import { dayAndClockOf } from '../base/time-zone.ts';
 import { statedTimeOf } from '../store/model/stored-trace.ts';
 import type { MemoryTrace, TraceSource } from '../store/model/trace.ts';
 
 // How much of `2026-03-03 19:00:05.120` follows the date: nothing, minutes, seconds, or all.
-const PRECISIONS = [0, 6, 9, 13];
+const PRECISIONS = [0, 5, 8, 12];
 const LONGEST_TITLE = 200;
+const LINE_BREAK = /\r\n|[\n\v\f\r\u0085\u2028\u2029]/g;
 
 function clockOf(ms: number): string {
   const [minutes, seconds] = [Math.floor(ms / 60_000), Math.floor(ms / 1000) % 60];
@@ -28,9 +29,20 @@ export function placeInSource(source: TraceSource): string[] {
   return [...new Set(parts.filter((part) => typeof part === 'string'))];
 }
 
-function describe({ author, source, metadata }: MemoryTrace): unknown[] {
-  if (source) return [author, source.uri, ...placeInSource(source)];
-  return [author, typeof metadata.title === 'string' && metadata.title.slice(0, LONGEST_TITLE)];
+/** Says when, and then by whom and in what, a trace was written. */
+export function labelOf(
+  { author, source, metadata: { title } }: Pick<MemoryTrace, 'author' | 'source' | 'metadata'>,
+  when: string,
+): string {
+  const where = source
+    ? [source.uri, ...placeInSource(source)]
+    : [typeof title === 'string' && title.slice(0, LONGEST_TITLE)];
+  return [when, author, ...where].filter(Boolean).join(', ');
+}
+
+/** Later lines are indented, so that no text can pass for an item of its own or a heading. */
+export function listItem(label: string, text: string): string {
+  return `- [${label.replace(LINE_BREAK, ' ')}] ${text.trim().replace(LINE_BREAK, '\n  ')}`;
 }
 
 /**
@@ -40,16 +52,8 @@ function describe({ author, source, metadata }: MemoryTrace): unknown[] {
 export function labelsFor(timeZone: string): (traces: readonly MemoryTrace[]) => string[] {
   const stamps = new Map<MemoryTrace, { day: string; clock: string }>();
   const stampOf = (trace: MemoryTrace) => {
-    let stamp = stamps.get(trace);
-    if (!stamp) {
-      const wallClock = Math.max(
-        -8.64e15,
-        Math.min(toWallClock(statedTimeOf(trace), timeZone), 8.64e15),
-      );
-      const [day = '', clock = ''] = new Date(wallClock).toISOString().split('T');
-      stamp = { day, clock: ` ${clock}` };
-      stamps.set(trace, stamp);
-    }
+    const stamp = stamps.get(trace) ?? dayAndClockOf(statedTimeOf(trace), timeZone);
+    stamps.set(trace, stamp);
     return stamp;
   };
   return (traces) => {
@@ -67,7 +71,7 @@ export function labelsFor(timeZone: string): (traces: readonly MemoryTrace[]) =>
       const precision = PRECISIONS.find((length) =>
         rivals.every((other) => other.clock.slice(0, length) !== clock.slice(0, length)),
       );
-      return [day + clock.slice(0, precision), ...describe(trace)].filter(Boolean).join(', ');
+      return labelOf(trace, `${day} ${clock.slice(0, precision)}`.trimEnd());
     });
   };
 }

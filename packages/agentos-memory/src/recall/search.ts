@@ -2,7 +2,6 @@ import {
   type Checks,
   checkBoolean,
   checkFraction,
-  checkFunction,
   checkLabels,
   checkQuery,
   integerFrom,
@@ -17,7 +16,13 @@ import {
   FILTER_CHECKS,
   type TraceFilter,
 } from '../store/traces/trace-filter.ts';
-import { type MemoryContext, packContext, type TokenCounter } from './context.ts';
+import {
+  BUDGET_CHECKS,
+  type BudgetOptions,
+  DEFAULT_MAX_TOKENS,
+  type MemoryContext,
+  packContext,
+} from './context.ts';
 import {
   type Hit,
   type HybridSearch,
@@ -41,13 +46,6 @@ interface RankingOptions {
   without?: readonly OptionalSignal[];
   /** For search as you type: the query's last word also matches the words that it begins. */
   prefix?: boolean;
-}
-
-interface BudgetOptions {
-  /** Default 1,000. */
-  maxTokens?: number;
-  /** Your model's own token count, in place of a cautious estimate. */
-  countTokens?: TokenCounter;
 }
 
 export interface RecallOptions extends TraceFilter, RankingOptions {}
@@ -74,8 +72,7 @@ const RECALL_CHECKS: Checks<CheckedFilter & RankingOptions> = {
 
 const CONTEXT_CHECKS: Checks<CheckedFilter & RankingOptions & BudgetOptions> = {
   ...RECALL_CHECKS,
-  maxTokens: integerFrom(0),
-  countTokens: checkFunction,
+  ...BUDGET_CHECKS,
 };
 
 /** `recall` and `context`. Neither writes, so neither waits for the write lock. */
@@ -108,7 +105,11 @@ export class Search {
     select?: (hits: Hit[]) => Hit[],
   ): Promise<MemoryContext> {
     const brain = this.#brain;
-    const { maxTokens = 1000, countTokens, ...rest } = checkFilter(brain, options, CONTEXT_CHECKS);
+    const {
+      maxTokens = DEFAULT_MAX_TOKENS,
+      countTokens,
+      ...rest
+    } = checkFilter(brain, options, CONTEXT_CHECKS);
     const now = Date.now();
     const request = { limit: 50, ...rest, pairs: true, closeOnly: select !== undefined };
     const hits = await this.#search(query, request, now);

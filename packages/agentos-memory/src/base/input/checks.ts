@@ -1,5 +1,6 @@
 import { namingOptions } from '../api-terms.ts';
 import { MemoryError } from '../errors.ts';
+import { LATEST_DATE } from '../time.ts';
 import { LIMITS } from './limits.ts';
 
 /** Checks and normalises one argument; `name` is what the error calls it. */
@@ -7,8 +8,6 @@ export type Check<T> = (value: unknown, name: string) => T;
 
 /** Epoch milliseconds or a `Date`. */
 export type TimeInput = number | Date;
-
-const LATEST_DATE = 8.64e15;
 
 export function invalidArgument(name: string, expected: string, value: unknown): MemoryError {
   return namingOptions(

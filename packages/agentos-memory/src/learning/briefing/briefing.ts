@@ -1,7 +1,14 @@
-import { type Checks, checkFunction, integerFrom } from '../../base/input/checks.ts';
-import { dayOf, startOfDay, toWallClock } from '../../base/time-zone.ts';
-import { estimateTokens, type MemoryContext, type TokenCounter } from '../../recall/context.ts';
+import type { Checks } from '../../base/input/checks.ts';
+import { dayAndClockOf, dayOf, startOfDay } from '../../base/time-zone.ts';
+import {
+  BUDGET_CHECKS,
+  type BudgetOptions,
+  DEFAULT_MAX_TOKENS,
+  estimateTokens,
+  type MemoryContext,
+} from '../../recall/context.ts';
 import { findPeriod } from '../../recall/keywords/query/dates.ts';
+import { labelOf } from '../../recall/labels.ts';
 import type { Brain } from '../../store/brain/brain.ts';
 import { type StoredTrace, statedTimeOf, toMemoryTrace } from '../../store/model/stored-trace.ts';
 import {
@@ -14,19 +21,11 @@ import { clipped, type Entry, layOut } from './layout.ts';
 import { readSources, type Sources } from './sources.ts';
 import { assertionsIn, lastingWeight } from './statements.ts';
 
-interface Budget {
-  /** Default 1,000. */
-  maxTokens?: number;
-  /** Your model's own token count, in place of a cautious estimate. */
-  countTokens?: TokenCounter;
-}
+export interface BriefingOptions extends TraceFilter, BudgetOptions {}
 
-export interface BriefingOptions extends TraceFilter, Budget {}
-
-const CHECKS: Checks<CheckedFilter & Budget> = {
+const CHECKS: Checks<CheckedFilter & BudgetOptions> = {
   ...FILTER_CHECKS,
-  maxTokens: integerFrom(0),
-  countTokens: checkFunction,
+  ...BUDGET_CHECKS,
 };
 
 const DAYS_AHEAD = 14;
@@ -47,13 +46,12 @@ interface Calendar {
 
 function entryOf(trace: StoredTrace, text: string, zone: string): Entry {
   const time = statedTimeOf(trace);
-  const label = [dayOf(time, zone), trace.author, trace.source?.uri].filter(Boolean).join(', ');
-  return { trace, text, time, label };
+  return { trace, text, time, label: labelOf(trace, dayOf(time, zone)) };
 }
 
 function momentOf(time: number, zone: string): string {
-  const clock = new Date(toWallClock(time, zone)).toISOString().slice(11, 16);
-  return clock === '00:00' ? dayOf(time, zone) : `${dayOf(time, zone)} ${clock}`;
+  const { day, clock } = dayAndClockOf(time, zone);
+  return clock.startsWith('00:00') ? day : `${day} ${clock.slice(0, 5)}`;
 }
 
 /** The first period that a text names and that had not begun when it was said. */
@@ -147,7 +145,7 @@ function sectionsOf({ pinned, facts, notes, plans, turns, latest }: Sources, cal
 /** What an agent should know before any question. It writes nothing. */
 export async function briefing(brain: Brain, options?: BriefingOptions): Promise<MemoryContext> {
   const {
-    maxTokens = 1000,
+    maxTokens = DEFAULT_MAX_TOKENS,
     countTokens = estimateTokens,
     ...filter
   } = checkFilter(brain, options, CHECKS);

@@ -1,4 +1,5 @@
 import type { TokenCounter } from '../../recall/context.ts';
+import { listItem } from '../../recall/labels.ts';
 import type { StoredTrace } from '../../store/model/stored-trace.ts';
 
 /** One item of a briefing: a trace, or the part of it that matters. */
@@ -18,7 +19,6 @@ export interface Section {
   share: number;
 }
 
-const LINE_BREAK = /\r\n|[\n\v\f\r\u0085\u2028\u2029]/g;
 /** A shorter piece of a text says nothing. */
 const SHORTEST_CUT = 24;
 
@@ -27,10 +27,7 @@ export function clipped(text: string, length: number): string {
   return `${text.slice(0, length).replace(/\s+\S{0,20}$|[\ud800-\udbff]$/, '')}…`;
 }
 
-// Later lines are indented, so that no content can pass for an item or a heading.
-function lineOf({ label, text }: Entry): string {
-  return `- [${label.replace(LINE_BREAK, ' ')}] ${text.trim().replace(LINE_BREAK, '\n  ')}`;
-}
+const lineOf = ({ label, text }: Entry) => listItem(label, text);
 
 function cutToFit(entry: Entry, fits: (entry: Entry) => boolean): Entry | undefined {
   for (let length = entry.text.length * 0.8; length >= SHORTEST_CUT; length *= 0.8) {

@@ -1,4 +1,5 @@
 import type { StorageAdapter } from '@tracekeep/sql-storage-core';
+import { CLOCK_SKEW_MS } from '../../base/time.ts';
 import type { Brain } from '../../store/brain/brain.ts';
 import { edgesAt } from '../../store/graph/edge-rows.ts';
 import type { StoredTrace } from '../../store/model/stored-trace.ts';
@@ -29,8 +30,6 @@ const MOST_OF_A_KIND = 200;
 const MOST_KEYS = 10_000;
 const MOST_TURNS = 5_000;
 const MOST_LATEST = 8;
-/** Turns are dated a little ahead to keep their order, and clocks differ. */
-const SLACK_MS = 60_000;
 
 const LASTING_SQL = "t.type IN ('semantic', 'procedural', 'relational')";
 
@@ -49,7 +48,7 @@ export async function readSources(
     });
   const other = 't.pinned = 0 AND t.document_id IS NULL';
   const weightiest = `t.importance DESC, t.use_count DESC, ${statedTimeSql(brain)} DESC, t.arrival DESC`;
-  const soon = now + SLACK_MS;
+  const soon = now + CLOCK_SKEW_MS;
 
   // Most rows are past turns or chunks. One scan finds the rest, and spares four where they are few.
   const rest = await db.all<{ key: number }>(

@@ -56,17 +56,6 @@ export function idsOf(traces: readonly { id: string }[]): string[] {
   return traces.map(({ id }) => id);
 }
 
-export function groupBy<T>(items: Iterable<T>, keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
-}
-
 function* batchesOf<P extends Plan>(plans: readonly P[]): Generator<P[]> {
   let batch: P[] = [];
   let size = 0;

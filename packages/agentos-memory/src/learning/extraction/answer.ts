@@ -1,6 +1,7 @@
 import { MemoryError } from '../../base/errors.ts';
 import { isRecord, storableText } from '../../base/input/checks.ts';
 import { keywordsOf } from '../../base/text/analyser.ts';
+import { CLOCK_SKEW_MS } from '../../base/time.ts';
 import { type StoredTrace, statedTimeOf } from '../../store/model/stored-trace.ts';
 import type { MemoryType } from '../../store/model/trace.ts';
 import { type Batch, factsById, isUserTurn, shownText, turnsById } from './prompt.ts';
@@ -27,8 +28,6 @@ const MOST_PER_FACT = 10;
 const LONGEST_FACT = 1_000;
 const LONGEST_NAME = 100;
 const MOST_ATTEMPTS_TO_PARSE = 20;
-/** Turns are dated a little back to keep their order, and clocks differ. */
-const SLACK_MS = 60_000;
 const ENTITY_TYPES = ['person', 'place', 'organization', 'project'];
 
 const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : [value]);
@@ -102,7 +101,7 @@ function factIn(item: unknown, batch: Batch): Fact | undefined {
   const isUsers = turns.some(isUserTurn);
   const earlier = factsById(batch).get(String(fields.supersedes));
   const maySupersede =
-    isUsers && earlier && !earlier.pinned && statedTimeOf(earlier) <= statedAt + SLACK_MS;
+    isUsers && earlier && !earlier.pinned && statedTimeOf(earlier) <= statedAt + CLOCK_SKEW_MS;
   const types: MemoryType[] = isUsers ? ['procedural', 'prospective'] : [];
   const relations = relationsIn(fields.relations);
   const ends = relations.flatMap(({ source, target }) => [source, target]);

@@ -1,3 +1,5 @@
+import { groupBy } from '../../base/group-by.ts';
+
 /** A turn, stored or sent, as far as telling turns apart needs it. */
 export interface Mark {
   /** The same for the same words from the same speaker. */
@@ -25,11 +27,7 @@ function isSurely(sent: Mark, stored: Mark): boolean {
 }
 
 function byWords(marks: readonly Mark[]): Map<string, Mark[]> {
-  const groups = new Map<string, Mark[]>();
-  for (const mark of marks) {
-    if (!groups.get(mark.said)?.push(mark)) groups.set(mark.said, [mark]);
-  }
-  return groups;
+  return groupBy(marks, ({ said }) => said);
 }
 
 /** Pairs each sent turn with the first stored one that fits and is not taken. */

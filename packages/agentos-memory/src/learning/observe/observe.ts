@@ -1,5 +1,6 @@
 import { type Checks, checkBoolean, checkOptions } from '../../base/input/checks.ts';
 import { redactFields } from '../../base/redact/redact.ts';
+import { CLOCK_SKEW_MS } from '../../base/time.ts';
 import type { Brain } from '../../store/brain/brain.ts';
 import { toMemoryTrace } from '../../store/model/stored-trace.ts';
 import type { MemoryTrace, Owner, TraceChanges } from '../../store/model/trace.ts';
@@ -47,9 +48,6 @@ const CHECKS: Checks<Owner & Pick<CheckedChanges, Shared> & Switches> = {
   link: checkBoolean,
   extract: checkBoolean,
 };
-
-/** How far ahead of this clock the thread's last turn may be and still be followed. */
-const CLOCK_SKEW_MS = 60_000;
 
 /**
  * A time for each turn, which keeps them in order and tells a repeat from the first. One with no

@@ -1,4 +1,5 @@
 import type { SqlFragment } from '@tracekeep/sql-storage-core';
+import { groupBy } from '../../base/group-by.ts';
 import type { Write, WriteListener } from '../../store/brain/brain.ts';
 import { readMeta, writeMeta } from '../../store/brain/counters.ts';
 import type { StoredTrace } from '../../store/model/stored-trace.ts';
@@ -103,14 +104,11 @@ export async function knownTurns(
  */
 export const notePurgedTurns: WriteListener = {
   async beforeCommit(write: Write): Promise<void> {
-    const threads = new Map<string, StoredTrace[]>();
-    for (const trace of write.erased) {
-      if (trace.version !== 1 || trace.author === undefined) continue;
-      const name = gapsName(trace);
-      if (!threads.get(name)?.push(trace)) threads.set(name, [trace]);
-    }
+    const spoken = write.erased.filter(
+      ({ version, author }) => version === 1 && author !== undefined,
+    );
     const { brain, db } = write;
-    for (const [name, erased] of threads) {
+    for (const [name, erased] of groupBy(spoken, gapsName)) {
       const thread = erased[0] as Thread;
       const left = await selectTurns(write, thread, { sql: 'LIMIT 1', parameters: [] });
       const turns = erased.filter(({ metadata }) => metadata.role !== undefined);

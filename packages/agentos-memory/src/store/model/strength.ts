@@ -1,5 +1,6 @@
 import type { SqlFragment } from '@tracekeep/sql-storage-core';
 import { checkOptions, checkPositive } from '../../base/input/checks.ts';
+import { DAY_MS } from '../../base/time.ts';
 
 export interface DecayConfig {
   /** Days after which a trace that was never used has half its strength. Default 30. */
@@ -18,8 +19,6 @@ export interface Reinforcement {
   useCount: number;
   pinned: boolean;
 }
-
-const DAY_MS = 86_400_000;
 
 export function checkDecay(value: unknown, name: string): boolean | DecayConfig {
   if (typeof value === 'boolean') return value;

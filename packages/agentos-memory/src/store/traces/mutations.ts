@@ -1,4 +1,5 @@
 import { defer, type SqlFragment } from '@tracekeep/sql-storage-core';
+import { groupBy } from '../../base/group-by.ts';
 import type { Write } from '../brain/brain.ts';
 import { newId } from '../brain/ids.ts';
 import { tallyAdded, tallyErased } from '../brain/schema/tally.ts';
@@ -147,11 +148,7 @@ export async function setStrength(
 /** Writes what `saidAgain` made of these rows. No index holds any of it, so this records no change. */
 export async function storeRenewals(write: Write, traces: readonly StoredTrace[]): Promise<void> {
   const { dialect, tables } = write.brain;
-  const groups = new Map<string, StoredTrace[]>();
-  for (const trace of traces) {
-    const values = `${trace.baseStrength} ${trace.restatedAt}`;
-    if (!groups.get(values)?.push(trace)) groups.set(values, [trace]);
-  }
+  const groups = groupBy(traces, (trace) => `${trace.baseStrength} ${trace.restatedAt}`);
   for (const group of groups.values()) {
     const { baseStrength, restatedAt = null } = group[0] as StoredTrace;
     const { sql, parameters } = dialect.inList(

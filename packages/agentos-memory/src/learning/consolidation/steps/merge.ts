@@ -1,9 +1,10 @@
+import { groupBy } from '../../../base/group-by.ts';
 import { edgesAt, nodeKey } from '../../../store/graph/edge-rows.ts';
 import type { StoredTrace } from '../../../store/model/stored-trace.ts';
 import { isSummary } from '../../../store/summaries.ts';
 import { canonical } from '../../../store/traces/versions.ts';
 import { absorb, pooled } from '../absorb.ts';
-import { groupBy, idsOf, type Plan, type Run } from '../run.ts';
+import { idsOf, type Plan, type Run } from '../run.ts';
 import { wordingOf } from '../wording.ts';
 
 const MOST_PER_MERGE = 200;

@@ -1,3 +1,4 @@
+import { groupBy } from '../../../base/group-by.ts';
 import {
   deleteEdges,
   edgesAt,
@@ -6,7 +7,7 @@ import {
 } from '../../../store/graph/edge-rows.ts';
 import type { KnowledgeRelation } from '../../../store/graph/graph-types.ts';
 import type { StoredTrace } from '../../../store/model/stored-trace.ts';
-import { groupBy, idsOf, type Run } from '../run.ts';
+import { idsOf, type Run } from '../run.ts';
 
 interface UseRow {
   trace_id: string;

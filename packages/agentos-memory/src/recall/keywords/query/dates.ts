@@ -1,8 +1,8 @@
 import type { TextSpan } from '../../../base/text/match-spans.ts';
+import { DAY_MS } from '../../../base/time.ts';
 import { fromWallClock, toWallClock } from '../../../base/time-zone.ts';
 import {
   calendarDay,
-  DAY,
   days,
   months,
   startOfDay,
@@ -90,7 +90,9 @@ function ago({ count, unit = '' }: Groups, now: number): TimeRange[] {
 
 function recent({ count, unit = '' }: Groups, now: number): TimeRange[] {
   const { start, end } = unitBefore(now, unit, 1);
-  return [{ start: startOfDay(now - countOf(count) * (end - start)), end: startOfDay(now) + DAY }];
+  return [
+    { start: startOfDay(now - countOf(count) * (end - start)), end: startOfDay(now) + DAY_MS },
+  ];
 }
 
 function ahead({ count, unit = '' }: Groups, now: number): TimeRange[] {
@@ -99,7 +101,9 @@ function ahead({ count, unit = '' }: Groups, now: number): TimeRange[] {
 
 function coming({ count, unit = '' }: Groups, now: number): TimeRange[] {
   const { start, end } = unitBefore(now, unit, -1);
-  return [{ start: startOfDay(now), end: startOfDay(now + countOf(count) * (end - start)) + DAY }];
+  return [
+    { start: startOfDay(now), end: startOfDay(now + countOf(count) * (end - start)) + DAY_MS },
+  ];
 }
 
 function nextNamed(groups: Groups, now: number): TimeRange[] {
@@ -111,16 +115,18 @@ function nextNamed(groups: Groups, now: number): TimeRange[] {
 /** "On Friday" may be the last or the coming one, and "next Friday" the coming one or next week's. */
 function weekday({ day = '', which }: Groups, now: number): TimeRange[] {
   const today = startOfDay(now);
-  const thisWeek = startOfWeek(now) + WEEKDAYS.indexOf(day) * DAY;
-  const last = thisWeek < today ? thisWeek : thisWeek - 7 * DAY;
-  const next = thisWeek > today ? thisWeek : thisWeek + 7 * DAY;
+  const thisWeek = startOfWeek(now) + WEEKDAYS.indexOf(day) * DAY_MS;
+  const last = thisWeek < today ? thisWeek : thisWeek - 7 * DAY_MS;
+  const next = thisWeek > today ? thisWeek : thisWeek + 7 * DAY_MS;
   const meant: Record<string, number[]> = {
     last: [last],
-    next: [next, thisWeek + 7 * DAY],
+    next: [next, thisWeek + 7 * DAY_MS],
     coming: [next],
-    this: [thisWeek, last + 7 * DAY],
+    this: [thisWeek, last + 7 * DAY_MS],
   };
-  return [...new Set(meant[which ?? ''] ?? [last, last + 7 * DAY])].map((start) => days(start, 1));
+  return [...new Set(meant[which ?? ''] ?? [last, last + 7 * DAY_MS])].map((start) =>
+    days(start, 1),
+  );
 }
 
 function rules(list: [pattern: string, read: Reader][]): [RegExp, Reader][] {

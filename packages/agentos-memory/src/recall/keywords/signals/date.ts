@@ -1,4 +1,5 @@
-import { DAY, type TimeRange } from '../query/calendar.ts';
+import { DAY_MS } from '../../../base/time.ts';
+import type { TimeRange } from '../query/calendar.ts';
 import { findPeriod, type Period } from '../query/dates.ts';
 import type { Candidate, Evidence } from '../scene.ts';
 import type { TraceSignal } from './signal.ts';
@@ -18,7 +19,7 @@ export function closeness(time: number, { ranges }: Period): number {
   for (const { start, end } of ranges) {
     if (start <= time && time < end) return 1;
     const distance = time < start ? (start - time) / DAYS_BEFORE : (time - end) / DAYS_AFTER;
-    best = Math.max(best, JUST_OUTSIDE * Math.exp(-distance / DAY));
+    best = Math.max(best, JUST_OUTSIDE * Math.exp(-distance / DAY_MS));
   }
   return best;
 }
@@ -26,8 +27,8 @@ export function closeness(time: number, { ranges }: Period): number {
 /** The period with the days around it in which `closeness` still matters. */
 export function widened({ ranges }: Period): TimeRange[] {
   return ranges.map(({ start, end }) => ({
-    start: Math.max(Number.MIN_SAFE_INTEGER, start - DAYS_BEFORE * DAY),
-    end: Math.min(Number.MAX_SAFE_INTEGER, end + DAYS_AFTER * DAY),
+    start: Math.max(Number.MIN_SAFE_INTEGER, start - DAYS_BEFORE * DAY_MS),
+    end: Math.min(Number.MAX_SAFE_INTEGER, end + DAYS_AFTER * DAY_MS),
   }));
 }
 

@@ -47,6 +47,8 @@ export interface AdapterContext {
   /** Never holds a password. */
   readonly connectionInfo: Readonly<ConnectionInfo>;
   readonly isOpen: boolean;
+  /** Whether the caller's hooks run inside its calls. */
+  readonly hasHooks?: boolean;
   readonly supportsSync: boolean;
   readonly supportsTransactions: boolean;
   readonly supportsWAL: boolean;

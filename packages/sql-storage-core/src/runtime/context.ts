@@ -31,6 +31,7 @@ export interface ContextSource {
   /** The latest one, also after it has closed. */
   readonly session: Session | undefined;
   readonly isOpen: boolean;
+  readonly observer: { readonly hasHooks: boolean };
 }
 
 /** A live view of the adapter. */
@@ -45,6 +46,7 @@ export function createContext(source: ContextSource): AdapterContext {
   const context: Omit<AdapterContext, keyof typeof FLAGS> = {
     kind,
     dialect,
+    hasHooks: source.observer.hasHooks,
     get capabilities() {
       return source.capabilities;
     },

@@ -113,7 +113,10 @@ export function createBrain(
   function enqueue<Call, Result, Known>(kind: GroupedWrite<Call, Result, Known>, call: Call) {
     return new Promise<Result>((resolve, reject) => {
       const size = kind.sizeOf?.(call) ?? 1;
-      queue.add({ kind, call, size, isUpkeep: kind.keepClaim ?? false, resolve, reject });
+      // A hook that calls the memory would wait in the queue behind its own write, and for ever.
+      // The database's lock lets it through after a commit, and before one refuses it in time.
+      const line = db.context.hasHooks ? new WriteQueue(commit) : queue;
+      line.add({ kind, call, size, isUpkeep: kind.keepClaim ?? false, resolve, reject });
     });
   }
 

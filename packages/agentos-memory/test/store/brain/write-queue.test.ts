@@ -69,6 +69,31 @@ describe.each([
     expect(stored).toEqual(['a', 'b', undefined, 'c', 'd']);
   });
 
+  it.each([
+    ['onAfterTransaction', 'written'],
+    ['onAfterWrite', 'BUSY'],
+  ])('does not hang on a write that its %s hook waits for', async (hook, outcome) => {
+    const { path: filePath, connectionString } = await place();
+    const nested = [];
+    let outcomes;
+    const adapter = await resolveStorageAdapter({
+      ...(filePath ? { filePath } : { postgres: { connectionString } }),
+      openOptions: { busyTimeoutMs: 50 },
+      hooks: {
+        async [hook]({ statement = 'DELETE' }) {
+          // Not before the lock is held.
+          const write = /^(?:INSERT|DELETE)/.test(statement) && nested.pop();
+          if (write) outcomes = await codesOf([write()]);
+        },
+      },
+    });
+    onTestFinished(() => adapter.close());
+    const brain = await open({ adapter });
+    nested.push(() => brain.write(async () => 'written'));
+    expect(await naming(brain).store('outer')).toBe('outer');
+    expect(outcomes).toEqual([outcome]);
+  });
+
   it("gives up on another process's lock once for all who wait, and recovers", async () => {
     const location = await place();
     const brain = await open({ ...location, busyTimeoutMs: 50 });

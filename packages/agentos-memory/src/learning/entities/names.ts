@@ -6,6 +6,7 @@ import {
   ORGANIZATION_WORDS,
   PLACE_ENDINGS,
   PLACE_OPENINGS,
+  SOFTWARE,
   TITLES,
 } from './vocabulary.ts';
 
@@ -23,13 +24,17 @@ const trailing = (words: string) => new RegExp(`^(?:${words})\\b`);
 
 const ROLE =
   '(?:friend|colleague|co-?worker|teammate|boss|manager|neighbou?r|roommate|partner|wife|husband|[bg]\\w+friend|fianc[eé]e?|son|daughter|sister|brother|cousin|niece|nephew|mother|father|mom|mum|dad|grand(?:ma|pa|mother|father|son|daughter)|teacher|therapist|dentist|landlord|mentor)';
-const AFTER_TITLE = leading(`(?:${[...TITLES].join('|')})\\.?`);
+// "5 ms." is no title.
+const AFTER_TITLE = leading(`(?<!\\d )(?:${[...TITLES].join('|')})\\.?`);
 const AFTER_ROLE = leading(
   `(?:my|our|his|her|their)(?: \\w+)? ${ROLE}(?:,| is| is called| named)?|${ROLE} named|(?:my|his|her) name is|call me`,
 );
 const AFTER_MEETING = leading(
   '(?:hey|hi|hello|dear|thanks|thank you|bye|congrats),?|met|meet|married|ask|asked|tell|told|remind|(?:met|meeting|spoke|speak|talk|talked|chatted|lunch|dinner|coffee|call) (?:with|to)',
 );
+// Software also meets, asks and talks to other software.
+const AFTER_THING_ACTING =
+  /\bit(?: (?:has|had|will|can|must|should|not|never|then|also))* (?:met|meet|ask|asked|tell|told|talk to|talked to) $/i;
 const BEFORE_DOING = trailing(
   "(?: (?:now|also|just|still|recently))? (?:said|told|asked|thinks|wants|prefers|likes|loves|hates|lives|lived|married|emailed|works (?:at|for)|moved to|is allergic|was born)|['’]s (?:birthday|wedding|wife|husband|mom|mother|dad|father)",
 );
@@ -74,7 +79,10 @@ function typeByUse({ words, before, after, opensSentence }: Candidate): NameType
   if (GIVEN_NAMES.has(words[0]?.toLowerCase() ?? '') && isPersonSized) return 'person';
   const isAddressed = AFTER_MEETING.test(before) && words.length <= 2;
   const isPlural = opensSentence && words.length === 1 && /s$/.test(words[0] ?? '');
-  if (isAddressed || (BEFORE_DOING.test(after) && !isPlural)) return 'person';
+  if (isAddressed || (BEFORE_DOING.test(after) && !isPlural)) {
+    const isThing = SOFTWARE.has(words[0]?.toLowerCase() ?? '') || AFTER_THING_ACTING.test(before);
+    return isThing ? 'concept' : 'person';
+  }
   // Before a noun it is more often an adjective or a brand: "with Parmesan cheese".
   const standsAlone =
     words.length <= 2 && AFTER_PREPOSITION.test(before) && ENDS_PHRASE.test(after);

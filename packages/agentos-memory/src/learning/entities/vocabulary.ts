@@ -38,6 +38,13 @@ export const GIVEN_NAMES: ReadonlySet<string> = setOf(`
   sofia sophia sophie stefan stephanie stephen steve steven susan sven tanya tara teresa thomas tim timothy tina tom tomas
   tony tyler valentina vanessa victor vikram vincent wei wendy william yuki yusuf zach zara zoe`);
 
+/** Programs and services, which are asked and told things, and want and say them, as people do. */
+export const SOFTWARE: ReadonlySet<string> = setOf(`
+  android ansible azure biome chatgpt chrome chromium cloudflare codex copilot cursor datadog django docker elasticsearch
+  eslint excel figma firebase firefox gemini git github gitlab google gradle grafana jenkins jest jira kafka kubernetes linux
+  mongo mongodb mysql nginx node notion ollama openai pinecone playwright postgres postgresql prettier prisma python qdrant
+  react redis safari sentry siri slack sqlite stripe supabase terraform typescript vercel vite vitest webpack windows xcode`);
+
 export const TITLES: ReadonlySet<string> = setOf(
   'mr mrs ms miss dr prof professor doctor sir aunt auntie uncle coach',
 );

@@ -15,6 +15,8 @@ it.each([
     'project Borealis; person Tom; concept Globex',
   ],
   ['Leaving New York for Lake Tahoe was easy', 'place New York; place Lake Tahoe'],
+  ['It has not met Weaviate yet.', 'concept Weaviate'],
+  ['Ask Pinecone first, since Postgres wants a password.', 'concept Pinecone; concept Postgres'],
   ['Hey Mel! Emily V. Gordon called.', 'person Mel; person Emily V. Gordon'],
 ])('finds the names in %s', (text, names) => {
   expect(sure(text).join('; ')).toBe(names);
@@ -26,6 +28,7 @@ it.each([
   'Run `open Paris` on\n```\nconst Alice = new London();\n```\nor see https://example.com/Berlin',
   '## Working With Project Managers\n1. **Central Park**: walk\n- Victoria Station: wait',
   'I am reading "Emma in Paris" and editing Anna.tsx, which calls Julia().',
+  'Each takes 5 ms. Round trips are counted.',
   'Tests said no. Everyone wants the API fixed at ASAP speed.',
 ])('finds none in %s', (text) => {
   expect(sure(text)).toEqual([]);

@@ -1,5 +1,6 @@
 import { MemoryError } from './base/errors.ts';
 import {
+  type Check,
   type Checks,
   checkBoolean,
   checkFunction,
@@ -39,10 +40,12 @@ export interface MemoryConfig extends BrainConfig, VectorConfig {
   ingestion?: IngestionConfig;
 }
 
+export const checkStore: Check<MemoryStore> = oneOf(['sqlite', 'postgres', 'qdrant', 'pinecone']);
+
 const CONFIG_CHECKS: Checks<MemoryConfig> = {
   ...BRAIN_CONFIG_CHECKS,
   ...VECTOR_CONFIG_CHECKS,
-  store: oneOf(['sqlite', 'postgres', 'qdrant', 'pinecone']),
+  store: checkStore,
   requireOwner: checkBoolean,
   graph: checkBoolean,
   link: checkBoolean,

@@ -16,7 +16,7 @@ import { readOtherTenants, warnOfOtherTenants } from './store/brain/wrong-place.
 import { purgeSourceMessages } from './store/conversations/to-traces.ts';
 import { followMentions } from './store/graph/mentions.ts';
 import { withdrawSummaries } from './store/summaries.ts';
-import { noteScrubOwed } from './store/traces/purge.ts';
+import { noteScrubOwed } from './store/traces/scrub.ts';
 import { TraceStore } from './store/traces/trace-store.ts';
 
 /** The parts of an open memory. */

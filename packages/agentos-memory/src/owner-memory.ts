@@ -2,7 +2,7 @@ import { type OwnerHealth, ownerHealthOf } from './health.ts';
 import { type Access, MemoryCalls } from './memory-calls.ts';
 import { type Erased, eraseOwner } from './store/erase-owner.ts';
 import type { Owner, OwnerInput } from './store/model/trace.ts';
-import { writeAndScrub } from './store/traces/purge.ts';
+import { writeAndScrub } from './store/traces/scrub.ts';
 
 /** A memory as one owner has it. A call that names another owner is refused. */
 export class OwnerMemory extends MemoryCalls {

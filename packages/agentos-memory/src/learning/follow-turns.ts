@@ -1,7 +1,7 @@
 import type { Brain } from '../store/brain/brain.ts';
 import { linkNames } from './entities/link.ts';
-import { withdrawFacts } from './extraction/facts.ts';
 import { followRelations } from './extraction/relations.ts';
+import { withdrawFacts } from './extraction/withdraw.ts';
 import { notePurgedTurns } from './observe/thread.ts';
 
 /**

@@ -5,8 +5,9 @@ import { Vectors } from '../recall/vectors/vectors.ts';
 import type { Brain } from '../store/brain/brain.ts';
 import { readCounter, writeCounter } from '../store/brain/counters.ts';
 import { openBrain } from '../store/brain/open.ts';
+import { markInheritedTags } from '../store/brain/schema/inherited-tags.ts';
 import { FIRST_UNLINKED } from '../store/graph/mentions.ts';
-import { scrubFiles } from '../store/traces/purge.ts';
+import { scrubFiles } from '../store/traces/scrub.ts';
 import { Claim } from './claim.ts';
 import { type Run, type Side, sideOf } from './ends.ts';
 import type { MigrationResult } from './options.ts';
@@ -100,6 +101,9 @@ async function copyUntilEqual(
   // Links that waited for the graph to be turned on are made when the target is next opened.
   if (await readCounter(source.brain.db, source.brain.tables, FIRST_UNLINKED)) {
     await claim.write(({ db }) => writeCounter(db, target.brain.tables, FIRST_UNLINKED, 1));
+  }
+  if (source.brain.format < 2) {
+    await claim.write(({ db }) => markInheritedTags(db, target.brain.tables));
   }
   if (passes.some(({ hasErased }) => hasErased)) await scrubFiles(target.brain);
   await target.brain.save();

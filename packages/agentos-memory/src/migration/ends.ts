@@ -5,6 +5,7 @@ import { Vectors } from '../recall/vectors/vectors.ts';
 import type { Brain } from '../store/brain/brain.ts';
 import { openBrain } from '../store/brain/open.ts';
 import { TABLES } from '../store/brain/schema/tables.ts';
+import { countOf } from '../store/model/rows.ts';
 import type { MigrationOptions } from './options.ts';
 
 /** What the steps of one migration share. */
@@ -52,15 +53,12 @@ export function tableName(section: Section): string {
   return TABLES[TABLE_OF[section]].name;
 }
 
-export async function countSection(
+export function countSection(
   { tables }: Brain,
   db: StorageAdapter,
   section: Section,
 ): Promise<number> {
-  const row = await db.get<{ total: number }>(
-    `SELECT count(*) AS total FROM ${tables[TABLE_OF[section]]}`,
-  );
-  return row?.total ?? 0;
+  return countOf(db, tables[TABLE_OF[section]]);
 }
 
 export async function countRows(

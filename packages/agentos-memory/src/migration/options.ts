@@ -6,9 +6,8 @@ import {
   checkId,
   checkOptions,
   integerFrom,
-  oneOf,
 } from '../base/input/checks.ts';
-import { checkConfig, type MemoryStore } from '../config.ts';
+import { checkConfig, checkStore, type MemoryStore } from '../config.ts';
 import { checkSignal } from '../exchange/files/options.ts';
 import { checkObject } from '../recall/vectors/config.ts';
 import { checkSetting } from '../store/brain/config.ts';
@@ -59,7 +58,7 @@ export interface MigrationResult {
 }
 
 const END_CHECKS: Checks<MigrationEnd> = {
-  type: oneOf(['sqlite', 'postgres', 'qdrant', 'pinecone']),
+  type: checkStore,
   path: checkSetting,
   connectionString: checkSetting,
   url: checkSetting,
@@ -71,7 +70,7 @@ const END_CHECKS: Checks<MigrationEnd> = {
 
 function checkEnd(value: unknown, name: string): MigrationEnd {
   const { type: given, ...place } = checkOptions(checkObject(value, name), END_CHECKS, `${name}.`);
-  const type = END_CHECKS.type(given, `${name}.type`);
+  const type = checkStore(given, `${name}.type`);
   if (type === 'sqlite') checkSetting(place.path, `${name}.path`);
   checkConfig({ store: type, ...place });
   return { type, ...place };

@@ -6,7 +6,7 @@ import type { Brain, Write } from '../store/brain/brain.ts';
 import { openBrain } from '../store/brain/open.ts';
 import type { StoredTrace } from '../store/model/stored-trace.ts';
 import { eraseTraces, hideTraces } from '../store/traces/mutations.ts';
-import { scrubFiles } from '../store/traces/purge.ts';
+import { scrubFiles } from '../store/traces/scrub.ts';
 import { findTrace, selectTraces } from '../store/traces/select.ts';
 import { restoreTrace } from '../store/traces/versions.ts';
 

@@ -50,7 +50,10 @@ export interface SearchRequest {
   vectorWeight?: number;
   without?: readonly OptionalSignal[];
   prefix?: boolean;
+  /** Gives each hit its `partner`. */
   pairs?: boolean;
+  /** Gives each hit its whole `series`, which only a blend needs. */
+  series?: boolean;
   /** Leaves out the neighbours that are hardly nearer than any unrelated text. */
   closeOnly?: boolean;
 }

@@ -144,7 +144,8 @@ export class Search {
     const request = { query, filter, now, limit, vectorWeight, without, prefix, pairs, closeOnly };
     let byKeywords: Hit[] = [];
     const keywords: KeywordSearch = async (limit, passenger) => {
-      byKeywords = await searchKeywords(this.#brain, this.#index, { ...request, limit }, passenger);
+      const own = { ...request, limit, series: this.#hybrid !== undefined };
+      byKeywords = await searchKeywords(this.#brain, this.#index, own, passenger);
       return byKeywords;
     };
     if (!this.#hybrid) return keywords(limit);

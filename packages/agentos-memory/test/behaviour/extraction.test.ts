@@ -1,4 +1,5 @@
 import { expect, it, vi } from 'vitest';
+import { DAY, skipDays } from '../support/clock.ts';
 import { eachBackend } from '../support/each-backend.ts';
 
 const here = { scopeId: 'ann', threadId: 'a' };
@@ -91,6 +92,45 @@ eachBackend(({ open, place }) => {
     expect(await after(mem.update(id, { content: 'I live in Rome' }))).toEqual([
       'Ann lives in Rome',
     ]);
+  });
+
+  it.each([{ pinned: true }, { content: 'Ann lives near Oslo' }])(
+    'keeps a fact that the caller changed (%j) until its turn is purged',
+    async (changes) => {
+      const mem = await open({ extract: model });
+      const turn = await say(mem, 'I live in Oslo');
+      await mem.extractFacts();
+      const [{ id }] = await mem.list({ type: 'semantic' });
+      await mem.update(id, changes);
+      await mem.forget(turn.id);
+      expect(await mem.get(id)).toMatchObject(changes);
+      await mem.purge(turn.id);
+      expect(await mem.list({ status: 'all' })).toEqual([]);
+    },
+  );
+
+  it('lets no turn take a fact that the caller has remembered too', async () => {
+    const mem = await open({ extract: model });
+    const turns = [await say(mem, 'I live in Oslo')];
+    await mem.extractFacts();
+    const own = await mem.remember('Ann lives in Oslo', { scopeId: 'ann' });
+    turns.push(await say(mem, 'As I said, I live in Oslo'));
+    await mem.extractFacts();
+    for (const { id } of turns) await mem.purge(id);
+    expect(await mem.list()).toMatchObject([{ id: own.id }]);
+  });
+
+  it('ends a relation when the fact that states it expires', async () => {
+    const mem = await open({ extract: model });
+    await mem.remember('Ann likes Oslo', { scopeId: 'ann', entities: ['Ann', 'Oslo'] });
+    await say(mem, 'I live in Oslo', { ...here, expiresAt: Date.now() + DAY });
+    await mem.extractFacts();
+    const [{ id }] = await mem.list({ type: 'semantic' });
+    expect(await homes(mem)).toEqual(['place Oslo']);
+    skipDays(2);
+    expect(await homes(mem)).toEqual([]);
+    await mem.restore(id);
+    expect(await homes(mem)).toEqual(['place Oslo']);
   });
 
   it('stores nothing of a turn that is purged while the model reads it', async () => {

@@ -39,3 +39,17 @@ it("redacts a message's text and tool calls", async () => {
   expect(text.match(/db\.example/g)).toHaveLength(2);
   expect(text).not.toContain(SECRET);
 });
+
+it("redacts feedback's queries, conversations' titles and the graph's properties", async () => {
+  const mem = await openMemory({ path: ':memory:', redact: true });
+  const { id } = await mem.remember('Use the shop database');
+  await mem.feedback(id, 'used', URL);
+  await mem.feedbackFromResponse([id], 'Done', URL);
+  const chat = await mem.conversations.createConversation({ userId: 'ann', title: URL });
+  await mem.conversations.updateConversation(chat.id, { metadata: { URL } });
+  const shop = await mem.addEntity({ label: 'Shop', properties: { URL } });
+  await mem.addRelation({ sourceId: shop.id, targetId: id, properties: { URL } });
+  const text = await mem.exportToString();
+  expect(text.match(/db\.example/g)).toHaveLength(6);
+  expect(text).not.toContain(SECRET);
+});

@@ -29,19 +29,23 @@ export function redactJson<T>(value: T, key = ''): T {
 
 interface Redactable {
   content?: string;
+  title?: string;
   tags?: string[];
   entities?: string[];
   metadata?: Record<string, unknown>;
+  properties?: Record<string, unknown>;
 }
 
-/** A copy of a trace, or of changes to one, with its free text redacted. Ids stay as they are. */
+/** A copy of what is about to be stored, with its free text redacted. Ids stay as they are. */
 export function redactFields<T extends Redactable>(fields: T): T {
-  const { content, tags, entities, metadata } = fields;
+  const { content, title, tags, entities, metadata, properties } = fields;
   return {
     ...fields,
     ...(content && { content: redactSecrets(content) }),
+    ...(title && { title: redactSecrets(title) }),
     ...(tags && { tags: [...new Set(tags.map(redactSecrets))] }),
     ...(entities && { entities: [...new Set(entities.map(redactSecrets))] }),
     ...(metadata && { metadata: redactJson(metadata) }),
+    ...(properties && { properties: redactJson(properties) }),
   };
 }

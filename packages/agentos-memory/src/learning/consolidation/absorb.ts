@@ -74,7 +74,7 @@ export function combineTraces(
     const traces: StoredTrace[] = [];
     for (const id of ids) {
       const trace = await requireTrace(brain, write.db, id, traces[0] ?? owner);
-      assertCurrent(trace);
+      assertCurrent(trace, write.now);
       if (trace.source || isSummary(trace)) {
         const what = trace.source ? 'part of a document' : 'a summary of other memories';
         throw new MemoryError('CONFLICT', `The memory ${id} is ${what}. Merge without it.`);

@@ -1,6 +1,6 @@
 import type { Brain, Write } from '../../store/brain/brain.ts';
-import { currentTraces } from '../../store/graph/nodes.ts';
 import type { StoredTrace } from '../../store/model/stored-trace.ts';
+import { currentTraces } from '../../store/traces/select.ts';
 import type { ConsolidationAction, ConsolidationConfig } from './options.ts';
 
 /** What a step means to do to some traces, as they were when it read them. */

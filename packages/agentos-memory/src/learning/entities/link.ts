@@ -4,9 +4,9 @@ import { LIMITS } from '../../base/input/limits.ts';
 import type { Brain, Write, WriteListener } from '../../store/brain/brain.ts';
 import { partWith } from '../../store/brain/config.ts';
 import { labelKey } from '../../store/graph/entity-rows.ts';
-import { currentTraces } from '../../store/graph/nodes.ts';
 import { isCurrent, type StoredTrace } from '../../store/model/stored-trace.ts';
 import { changeTraces } from '../../store/traces/mutations.ts';
+import { currentTraces } from '../../store/traces/select.ts';
 import {
   type CheckedFilter,
   checkFilter,

@@ -1,18 +1,9 @@
-import type { Write, WriteListener } from '../../store/brain/brain.ts';
-import { edgesAt, insertRelations, newRelation, nodeKey } from '../../store/graph/edge-rows.ts';
-import { currentTraces } from '../../store/graph/nodes.ts';
+import type { Write } from '../../store/brain/brain.ts';
+import { edgesAt, insertRelations, newRelation } from '../../store/graph/edge-rows.ts';
 import { type StoredTrace, statedTimeOf } from '../../store/model/stored-trace.ts';
-import type { Owner } from '../../store/model/trace.ts';
-import { retracted } from '../../store/summaries.ts';
 import { Twins } from '../../store/traces/identity.ts';
-import {
-  changeTraces,
-  eraseTraces,
-  insertTraces,
-  newTrace,
-  storeRenewals,
-} from '../../store/traces/mutations.ts';
-import { isOwnedBy, selectTraces } from '../../store/traces/select.ts';
+import { insertTraces, newTrace, storeRenewals } from '../../store/traces/mutations.ts';
+import { currentTraces } from '../../store/traces/select.ts';
 import { saidAgain, supersede } from '../../store/traces/versions.ts';
 import { NamedEntities } from '../entities/named-entities.ts';
 import type { Fact } from './answer.ts';
@@ -36,11 +27,9 @@ function traceOf({ content, type, turns, statedAt, entities, relations }: Fact, 
   return { ...newTrace(draft, now), restatedAt: statedAt };
 }
 
-async function linkTurns(write: Write, fact: StoredTrace, turns: StoredTrace[]): Promise<void> {
-  const links = await edgesAt(write.brain, write.db, 'fact', 'source_id', [fact.id]);
-  const unlinked = turns.filter(({ id }) => !links.some(({ targetId }) => targetId === id));
-  const relations = unlinked.map(({ id }) => newRelation(fact, id, 'derived_from', write.now));
-  await insertRelations(write, 'fact', relations);
+function linkTurns(write: Write, fact: StoredTrace, turns: StoredTrace[]): Promise<void> {
+  const links = turns.map(({ id }) => newRelation(fact, id, 'derived_from', write.now));
+  return insertRelations(write, 'fact', links);
 }
 
 async function storeFact(write: Write, fact: Fact, hasGraph: boolean): Promise<boolean> {
@@ -50,7 +39,9 @@ async function storeFact(write: Write, fact: Fact, hasGraph: boolean): Promise<b
   const hasLapsed = twin && (twin.forgetReason === 'pruned' || (twin.expiresAt ?? Infinity) <= now);
   if (twin && !hasLapsed) {
     // One that was forgotten stays so, and one that the caller stored never depends on a turn.
-    if (twin.metadata.extracted === true) await linkTurns(write, twin, fact.turns);
+    const links = await edgesAt(brain, db, 'fact', 'source_id', [twin.id]);
+    const unlinked = fact.turns.filter(({ id }) => !links.some(({ targetId }) => targetId === id));
+    if (links.length > 0) await linkTurns(write, twin, unlinked);
     const restatedAt = Math.max(fact.statedAt, statedTimeOf(twin));
     await storeRenewals(write, [{ ...saidAgain(twin, now, {}), restatedAt }]);
     return false;
@@ -96,59 +87,3 @@ export async function storeFacts(
   );
   return stored;
 }
-
-/** Erases one fact and closes the gap in its history, so that what it superseded holds again. */
-async function withdraw(write: Write, id: string, owner: Owner): Promise<StoredTrace | undefined> {
-  const { brain, db } = write;
-  const select = (sql: string, ...parameters: unknown[]) =>
-    selectTraces(brain, db, { sql, parameters });
-  const versions = (await select('id = ? ORDER BY version', id)).filter((row) =>
-    isOwnedBy(row, owner),
-  );
-  const fact = versions.at(-1);
-  await eraseTraces(write, versions);
-  const lineage = fact?.lineage ? await select('lineage = ?', fact.lineage) : [];
-  for (const row of lineage.filter((other) => isOwnedBy(other, owner))) {
-    const where = { sql: 'key = ?', parameters: [row.key] };
-    if (row.supersededBy === id) {
-      const values = { superseded_by: fact?.supersededBy ?? null, valid_to: fact?.validTo ?? null };
-      await changeTraces(write, where, values);
-    }
-    if (row.supersedes === id) {
-      await changeTraces(write, where, { supersedes: fact?.supersedes ?? null });
-    }
-  }
-  return fact;
-}
-
-/**
- * A fact repeats its turns, so it is erased in the write that takes one of them back. Its other
- * turns wait to be read again, and so does a forgotten one, for when it is restored.
- */
-export const withdrawFacts: WriteListener = {
-  async beforeCommit(write: Write): Promise<void> {
-    if (write.changed.length === 0 && write.erased.length === 0) return;
-    const { brain, db } = write;
-    const gone = retracted(write);
-    const keys = new Set(gone.map((turn) => nodeKey(turn, turn.id)));
-    const links = await edgesAt(
-      brain,
-      db,
-      'fact',
-      'target_id',
-      gone.map(({ id }) => id),
-    );
-    const own = links.filter((link) => keys.has(nodeKey(link, link.targetId)));
-    for (const [id, owner] of new Map(own.map((link) => [link.sourceId, link]))) {
-      const turns = await edgesAt(brain, db, 'fact', 'source_id', [id]);
-      const fact = await withdraw(write, id, owner);
-      if (fact && !fact.forgetReason && !fact.supersededBy) {
-        await setDue(
-          write,
-          turns.map(({ targetId }) => targetId),
-          write.now,
-        );
-      }
-    }
-  },
-};

@@ -1,10 +1,9 @@
 import type { SqlFragment } from '@tracekeep/sql-storage-core';
 import type { Search } from '../../recall/search.ts';
 import type { Brain, Write } from '../../store/brain/brain.ts';
-import { currentTraces } from '../../store/graph/nodes.ts';
 import type { StoredTrace } from '../../store/model/stored-trace.ts';
 import { isSummary } from '../../store/summaries.ts';
-import { selectTraces } from '../../store/traces/select.ts';
+import { currentTraces, selectTraces } from '../../store/traces/select.ts';
 import {
   type CheckedFilter,
   EVENT_TIME_SQL,

@@ -2,8 +2,8 @@ import type { Write, WriteListener } from '../../store/brain/brain.ts';
 import { deleteEdges, edgesAt, insertRelations, newRelation } from '../../store/graph/edge-rows.ts';
 import { labelKey } from '../../store/graph/entity-rows.ts';
 import type { KnowledgeRelation } from '../../store/graph/graph-types.ts';
-import { currentTraces } from '../../store/graph/nodes.ts';
 import type { StoredTrace } from '../../store/model/stored-trace.ts';
+import { currentTraces } from '../../store/traces/select.ts';
 import { type Mention, NamedEntities } from '../entities/named-entities.ts';
 import { relationsIn, type StatedRelation } from './answer.ts';
 
@@ -60,16 +60,18 @@ export function followRelations(hasGraph: boolean): WriteListener {
           const [from, to] = [named.find(fact, source), named.find(fact, target)];
           if (!from || !to || !targets.includes(to.id)) continue;
           const relation = newRelation(from, to.id, type, now);
-          wanted.set(keyOf(relation), relation);
+          // Nothing is written when a fact expires, so the relation must know its own end.
+          const other = wanted.get(keyOf(relation));
+          if (other && (other.validTo ?? Infinity) >= (fact.expiresAt ?? Infinity)) continue;
+          wanted.set(keyOf(relation), { ...relation, validTo: fact.expiresAt });
         }
       }
       const held = await edgesAt(brain, db, 'extracted', 'target_id', targets);
-      const stale = held.filter((relation) => !wanted.delete(keyOf(relation)));
-      await deleteEdges(
-        write,
-        'id',
-        stale.map(({ id }) => id),
-      );
+      const stale = held.filter((relation) => {
+        const key = keyOf(relation);
+        return wanted.get(key)?.validTo !== relation.validTo || !wanted.delete(key);
+      });
+      await deleteEdges(write, stale);
       if (hasGraph) await insertRelations(write, 'extracted', [...wanted.values()]);
     },
   };

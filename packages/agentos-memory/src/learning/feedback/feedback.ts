@@ -7,14 +7,14 @@ import {
   isRecord,
   oneOf,
 } from '../../base/input/checks.ts';
+import { redactSecrets } from '../../base/redact/redact.ts';
 import type { Brain, Write } from '../../store/brain/brain.ts';
 import { newId } from '../../store/brain/ids.ts';
-import { currentTraces } from '../../store/graph/nodes.ts';
 import { insertRows } from '../../store/model/rows.ts';
 import { hiddenReason, type StoredTrace } from '../../store/model/stored-trace.ts';
 import type { Owner, OwnerFilter } from '../../store/model/trace.ts';
 import { setStrength } from '../../store/traces/mutations.ts';
-import { isOwnedBy, requireTrace } from '../../store/traces/select.ts';
+import { currentTraces, isOwnedBy, requireTrace } from '../../store/traces/select.ts';
 import { type CheckedOwners, OWNERS_CHECKS } from '../../store/traces/trace-input.ts';
 import { assertCurrent } from '../../store/traces/versions.ts';
 import { detectUse } from './detect-use.ts';
@@ -76,7 +76,7 @@ export class Feedback {
   ): Promise<void> {
     const id = checkId(traceId, 'traceId');
     const checked = oneOf(FEEDBACK_SIGNALS)(signal, 'signal');
-    const asked = optionalQuery(query);
+    const asked = this.#queryOf(query);
     const within = checkOptions(owner, OWNERS_CHECKS);
     if (!this.#enabled) return;
     await this.#brain.write(async (write) => {
@@ -95,7 +95,7 @@ export class Feedback {
   ): Promise<RetrievalFeedback[]> {
     const ids = checkInjected(injected);
     const text = checkText(response, 'response');
-    const asked = optionalQuery(query);
+    const asked = this.#queryOf(query);
     const within = checkOptions(owner, OWNERS_CHECKS);
     if (!this.#enabled || ids.length === 0) return [];
     return this.#brain.write(async (write) => {
@@ -109,6 +109,11 @@ export class Feedback {
       );
       return apply(write, verdicts, asked, newId(), within);
     });
+  }
+
+  #queryOf(given: unknown): string | undefined {
+    const query = checkQuery(given ?? '', 'query');
+    return (this.#brain.redact ? redactSecrets(query) : query) || undefined;
   }
 }
 
@@ -167,10 +172,6 @@ async function eraseFeedback({ brain, db, erased }: Write): Promise<void> {
   const ids = erased.map(({ id }) => id);
   const { sql, parameters } = brain.dialect.inList('trace_id', ids);
   await db.run(`DELETE FROM ${brain.tables.feedback} WHERE ${sql}`, parameters);
-}
-
-function optionalQuery(query: unknown): string | undefined {
-  return checkQuery(query ?? '', 'query') || undefined;
 }
 
 function checkInjected(injected: unknown): string[] {

@@ -87,4 +87,5 @@ export interface Scene {
   evidence: ReadonlyMap<Candidate, Evidence>;
   now: number;
   decay: Decay;
+  wantsSeries?: boolean;
 }

@@ -62,7 +62,7 @@ export interface Brain extends BrainParts {
    * statements before it first waits, and they share a round trip with the snapshot's end.
    */
   readInSteps<T>(fn: (db: StorageAdapter) => Promise<() => Promise<T>>): Promise<T>;
-  /** Commits all of `fn`'s work or none. Keep it short: other writers wait for it. */
+  /** Commits all of `fn`'s work or none. Other writes wait for it, so keep it short and start none in it. */
   write<T>(fn: (write: Write) => Promise<T>, options?: WriteOptions): Promise<T>;
   /** As `write`, for calls that are committed together when several wait. */
   grouped<Call, Result, Known = undefined>(
@@ -95,6 +95,8 @@ export class Write {
   readonly changed: StoredTrace[] = [];
   /** Rows that were deleted. Whatever refers to them must go in this transaction too. */
   readonly erased: StoredTrace[] = [];
+  /** Traces that a caller has remembered again, which need not change their rows. */
+  readonly restated: StoredTrace[] = [];
   /** Set by a purge: no readable byte of the erased rows may remain, whatever that costs. */
   scrub = false;
   /** Whether the names in the added traces are linked. Default: the memory's `link`. */

@@ -17,14 +17,8 @@ export async function readCounter(
   return row?.value ?? 0;
 }
 
-export async function readCounters(
-  db: StorageAdapter,
-  tables: Tables,
-): Promise<Map<string, number>> {
-  const rows = await db.all<{ name: string; value: number }>(
-    `SELECT name, value FROM ${tables.counters}`,
-  );
-  return new Map(rows.map(({ name, value }) => [name, value]));
+export function readCounters(db: StorageAdapter, tables: Tables): Promise<Map<string, number>> {
+  return readAll(db, tables.counters);
 }
 
 export function writeCounter(
@@ -47,6 +41,10 @@ export async function readMeta(
   return row?.value;
 }
 
+export function readAllMeta(db: StorageAdapter, tables: Tables): Promise<Map<string, string>> {
+  return readAll(db, tables.meta);
+}
+
 export function writeMeta(
   db: StorageAdapter,
   tables: Tables,
@@ -54,6 +52,11 @@ export function writeMeta(
   value: string,
 ): Promise<void> {
   return upsert(db, tables.meta, name, value);
+}
+
+async function readAll<Value>(db: StorageAdapter, table: string): Promise<Map<string, Value>> {
+  const rows = await db.all<{ name: string; value: Value }>(`SELECT name, value FROM ${table}`);
+  return new Map(rows.map(({ name, value }) => [name, value]));
 }
 
 async function upsert(

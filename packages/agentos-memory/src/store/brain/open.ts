@@ -86,7 +86,9 @@ export async function openBrain(
 
   const ownsAdapter = !adapter?.context.isOpen;
   await (ownsAdapter ? adapter?.open(openOptions) : adapter && inspect(adapter));
-  const file = filePath && (await openFile({ filePath, tenant, priority: drivers, openOptions }));
+  const warn = warnerOf(config);
+  const file =
+    filePath && (await openFile({ filePath, tenant, priority: drivers, openOptions, warn }));
   const db = file
     ? file.db
     : (adapter ??
@@ -129,7 +131,7 @@ export async function openBrain(
         redact: config.redact,
         timeZone: config.timeZone ?? 'UTC',
         decay: resolveDecay(config.decay),
-        warn: warnerOf(config),
+        warn,
       },
       { ownsAdapter, awaitSaves: config.durability !== 'deferred' },
     );

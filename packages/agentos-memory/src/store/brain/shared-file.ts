@@ -1,10 +1,13 @@
 import {
   type AdapterKind,
   isTracekeepError,
+  messageOf,
+  type ResolutionAttempt,
   resolveStorageAdapter,
   type StorageAdapter,
   StorageError,
   type StorageOpenOptions,
+  type TracekeepError,
 } from '@tracekeep/sql-storage-core';
 import { fileIdentity } from '#platform/store/brain/location';
 
@@ -16,6 +19,7 @@ export interface FileRequest {
   tenant: string;
   priority: AdapterKind[];
   openOptions: StorageOpenOptions;
+  warn(warning: TracekeepError): void;
 }
 
 export interface OpenFile {
@@ -75,9 +79,14 @@ export async function openFile(request: FileRequest): Promise<OpenFile> {
 }
 
 /** A file that cannot be written is opened for reading, so that recall still works. */
-function connect({ filePath, priority, openOptions }: FileRequest): Promise<StorageAdapter> {
+function connect({ filePath, priority, openOptions, warn }: FileRequest): Promise<StorageAdapter> {
+  const onFallback = (used: AdapterKind, attempts: readonly ResolutionAttempt[]) => {
+    const cause = attempts[0]?.error;
+    const message = `Using the ${used} adapter, because the first choice cannot load: ${messageOf(cause)}`;
+    warn(new StorageError('MISSING_PACKAGE', message, { cause }));
+  };
   const open = (options: StorageOpenOptions) =>
-    resolveStorageAdapter({ priority, filePath, openOptions: options });
+    resolveStorageAdapter({ priority, filePath, openOptions: options, onFallback });
   return open(openOptions).catch((cause: unknown) => {
     if (!isTracekeepError(cause, 'READ_ONLY')) throw cause;
     return open({ ...openOptions, readOnly: true }).catch(() => {

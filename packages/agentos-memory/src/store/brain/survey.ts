@@ -1,5 +1,5 @@
 import type { StorageAdapter } from '@tracekeep/sql-storage-core';
-import { readCounters } from './counters.ts';
+import { readAllMeta, readCounters } from './counters.ts';
 import { TABLES, type Tables } from './schema/tables.ts';
 import { readInSteps } from './snapshot.ts';
 
@@ -21,13 +21,6 @@ export interface Survey {
   readonly meta: ReadonlyMap<string, string>;
   /** A read that `openBrain` was not told of is made now. */
   answer<T>(read: OpeningRead<T>): Promise<T>;
-}
-
-async function readAllMeta(db: StorageAdapter, tables: Tables): Promise<Map<string, string>> {
-  const rows = await db.all<{ name: string; value: string }>(
-    `SELECT name, value FROM ${tables.meta}`,
-  );
-  return new Map(rows.map(({ name, value }) => [name, value]));
 }
 
 /** Makes all the reads of an opening in one round trip. */

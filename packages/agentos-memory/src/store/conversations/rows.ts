@@ -2,7 +2,7 @@ import type { SqlFragment, StorageAdapter } from '@tracekeep/sql-storage-core';
 import { MemoryError } from '../../base/errors.ts';
 import type { Brain, Write } from '../brain/brain.ts';
 import * as schema from '../brain/schema/conversations.ts';
-import { insertRows, readJson } from '../model/rows.ts';
+import { equalitiesSql, insertRows, readJson } from '../model/rows.ts';
 import type { MemoryScope, Owner } from '../model/trace.ts';
 import type { IConversation, IConversationMessage, MessageRole } from './conversation.ts';
 
@@ -44,13 +44,7 @@ export function conversationOwnerSql(
   { scope, scopeId }: Partial<Owner>,
 ): SqlFragment {
   const kind = format < 2 ? "'user'" : "COALESCE(c.scope, 'user')";
-  const given = Object.entries({ [kind]: scope, 'c.user_id': scopeId }).filter(
-    ([, value]) => value !== undefined,
-  );
-  return {
-    sql: given.map(([column]) => `${column} = ?`).join(' AND ') || '1 = 1',
-    parameters: given.map(([, value]) => value),
-  };
+  return equalitiesSql({ [kind]: scope, 'c.user_id': scopeId });
 }
 
 /** True for the messages, under the alias `m`, in this owner's conversations. */

@@ -2,6 +2,7 @@ import type { SqlFragment, StorageAdapter } from '@tracekeep/sql-storage-core';
 import { MemoryError } from '../../base/errors.ts';
 import { checkId, checkOptions, checkScopeId } from '../../base/input/checks.ts';
 import { Lifecycle, type Use } from '../../base/lifecycle.ts';
+import { redactFields } from '../../base/redact/redact.ts';
 import type { Brain, Write } from '../brain/brain.ts';
 import { toMemoryTrace } from '../model/stored-trace.ts';
 import type { MemoryTrace } from '../model/trace.ts';
@@ -76,7 +77,8 @@ export class SqlStorageAdapter implements IStorageAdapter {
   /** `userId` may be left out only in what `forOwner` gives. */
   createConversation(conversation: Partial<ConversationInput>): Promise<IConversation> {
     return this.#write(async (write) => {
-      const checked = checkConversation(this.#reach.user(conversation));
+      const given = checkConversation(this.#reach.user(conversation));
+      const checked = write.brain.redact ? redactFields(given) : given;
       const [created] = await insertConversations(write, [checked]);
       if (!created) throw idTaken('conversation', checked.id);
       return created;
@@ -98,7 +100,7 @@ export class SqlStorageAdapter implements IStorageAdapter {
     return this.#write(async (write) => {
       const { scope, ...changes } = checkOptions(updates, CONVERSATION_CHECKS, 'updates.');
       const current = await this.#require(write.brain, write.db, conversationId);
-      const updated = { ...current, ...changes };
+      const updated = { ...current, ...(write.brain.redact ? redactFields(changes) : changes) };
       const moves = scope !== undefined && scope !== (current.scope ?? 'user');
       if (updated.id !== current.id || updated.userId !== current.userId || moves) {
         throw new MemoryError(

@@ -148,14 +148,13 @@ export function insertRelations(
   return insertRows(write.db, write.brain.tables.edges, COLUMNS, rows);
 }
 
-/** Deletes the edges that have one of these ids. */
 export async function deleteEdges(
   { brain, db }: Write,
-  column: 'id',
-  values: readonly string[],
+  doomed: readonly { id: string }[],
 ): Promise<void> {
-  if (values.length === 0) return;
-  const { sql, parameters } = brain.dialect.inList(column, values);
+  if (doomed.length === 0) return;
+  const ids = doomed.map(({ id }) => id);
+  const { sql, parameters } = brain.dialect.inList('id', ids);
   await db.run(`DELETE FROM ${brain.tables.edges} WHERE ${sql}`, parameters);
 }
 
@@ -188,10 +187,6 @@ export async function detachNodes(
         keys.has(nodeKey(row, row.node)) &&
         (kindAt(row.origin, end) ?? (row.entity ? 'entity' : 'trace')) === kind,
     );
-    await deleteEdges(
-      write,
-      'id',
-      own.map(({ id }) => id),
-    );
+    await deleteEdges(write, own);
   }
 }

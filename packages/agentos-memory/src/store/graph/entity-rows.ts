@@ -5,7 +5,8 @@ import type { Brain, Write } from '../brain/brain.ts';
 import { newId } from '../brain/ids.ts';
 import { nodes } from '../brain/schema/graph.ts';
 import { insertRows, readJson } from '../model/rows.ts';
-import type { MemoryScope } from '../model/trace.ts';
+import type { MemoryScope, Owner } from '../model/trace.ts';
+import { nodeKey } from './edge-rows.ts';
 import type { EntityInput, KnowledgeEntity } from './graph-types.ts';
 import { namedSql } from './visibility.ts';
 
@@ -28,6 +29,11 @@ export function labelKey(label: string): string {
   const spaced = label.trim().replace(/\s+/g, ' ');
   const folded = spaced.replace(/[\p{L}\p{N}\p{M}]+/gu, fold);
   return folded.slice(0, LIMITS.nameLength).toWellFormed();
+}
+
+/** The same for the labels that name one entity of one owner. */
+export function nameKey(owner: Owner, label: string): string {
+  return nodeKey(owner, labelKey(label));
 }
 
 export function newEntity(input: EntityInput & { label: string }, now: number): KnowledgeEntity {
@@ -78,6 +84,21 @@ export function visibleEntities(
     sql: `${named.sql} AND ${where.sql}`,
     parameters: [...named.parameters, ...where.parameters],
   });
+}
+
+/** The entities with these labels, by `nameKey`. Of several with one label, the oldest is meant. */
+export async function entitiesNamed(
+  { brain, db }: Write,
+  names: readonly (Owner & { label: string })[],
+): Promise<Map<string, KnowledgeEntity>> {
+  const keys = new Set(names.map(({ label }) => labelKey(label)));
+  const labels = brain.dialect.inList('label_key', [...keys]);
+  const owners = brain.dialect.inList('scope_id', [...new Set(names.map((n) => n.scopeId))]);
+  const oldestLast = await selectEntities(brain, db, {
+    sql: `${labels.sql} AND ${owners.sql} ORDER BY created_at DESC, id DESC`,
+    parameters: [...labels.parameters, ...owners.parameters],
+  });
+  return new Map(oldestLast.map((entity) => [nameKey(entity, entity.label), entity]));
 }
 
 export function insertEntities(

@@ -13,6 +13,7 @@ import {
 } from '../../base/input/checks.ts';
 import type { Use } from '../../base/lifecycle.ts';
 import type { Brain } from '../brain/brain.ts';
+import { equalitiesSql } from '../model/rows.ts';
 import type { Owner } from '../model/trace.ts';
 import type { Reach } from '../owners/reach.ts';
 import { isOwnedBy } from '../traces/select.ts';
@@ -106,16 +107,15 @@ export class KnowledgeGraph {
         offset = 0,
         ...query
       } = checkOptions(this.#reach.one(options), FIND_CHECKS);
-      const wanted = Object.entries({
+      const { sql, parameters } = equalitiesSql({
         scope: query.scope,
         scope_id: query.scopeId,
         type: query.type,
         label_key: query.label && labelKey(query.label),
-      }).filter(([, value]) => value !== undefined);
-      const conditions = wanted.map(([column]) => `${column} = ?`).join(' AND ');
+      });
       return visibleEntities(brain, brain.db, {
-        sql: `${conditions || '1 = 1'} ORDER BY label_key, id LIMIT ? OFFSET ?`,
-        parameters: [...wanted.map(([, value]) => value), limit, offset],
+        sql: `${sql} ORDER BY label_key, id LIMIT ? OFFSET ?`,
+        parameters: [...parameters, limit, offset],
       });
     });
   }
@@ -143,7 +143,7 @@ export class KnowledgeGraph {
           parameters: [checkId(id, 'id')],
         });
         if (!relation || !isOwnedBy(relation, within)) return false;
-        await deleteEdges(write, 'id', [id]);
+        await deleteEdges(write, [relation]);
         return true;
       }),
     );

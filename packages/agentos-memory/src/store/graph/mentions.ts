@@ -2,6 +2,7 @@ import type { Brain, Write } from '../brain/brain.ts';
 import { readCounter, writeCounter } from '../brain/counters.ts';
 import { isCurrent, type StoredTrace } from '../model/stored-trace.ts';
 import type { Owner } from '../model/trace.ts';
+import { currentTraces } from '../traces/select.ts';
 import {
   deleteEdges,
   detachNodes,
@@ -10,17 +11,14 @@ import {
   newRelation,
   sameOwnerSql,
 } from './edge-rows.ts';
-import { insertEntities, labelKey, newEntity, selectEntities } from './entity-rows.ts';
+import { entitiesNamed, insertEntities, nameKey, newEntity } from './entity-rows.ts';
 import type { KnowledgeEntity } from './graph-types.ts';
-import { currentTraces } from './nodes.ts';
 
 /** The counter that holds the key of the first trace left unlinked while the graph was off, or 0. */
 export const FIRST_UNLINKED = 'graph_first_unlinked';
 const KEYS_PER_WRITE = 2_000;
 
 const namesEntities = (trace: StoredTrace) => trace.entities.length > 0;
-const nameKey = (owner: Owner, label: string) =>
-  `${owner.scope}\0${owner.scopeId}\0${labelKey(label)}`;
 
 /**
  * Keeps each current trace linked to the entities that it names. With the graph off, links are only
@@ -50,25 +48,22 @@ export async function followMentions(brain: Brain, enabled: boolean): Promise<vo
 }
 
 async function link(write: Write, traces: readonly StoredTrace[]): Promise<void> {
-  const { brain, db, now } = write;
-  const keys = new Set(traces.flatMap(({ entities }) => entities.map(labelKey)));
-  const labels = brain.dialect.inList('label_key', [...keys]);
-  const owners = brain.dialect.inList('scope_id', [...new Set(traces.map((t) => t.scopeId))]);
-  // Where several entities share a label, the oldest comes last and so gets the link.
-  const known = await selectEntities(brain, db, {
-    sql: `${labels.sql} AND ${owners.sql} ORDER BY created_at DESC, id DESC`,
-    parameters: [...labels.parameters, ...owners.parameters],
-  });
-  const ids = new Map(known.map((entity) => [nameKey(entity, entity.label), entity.id]));
-
+  const { now } = write;
+  const known = await entitiesNamed(
+    write,
+    traces.flatMap(({ scope, scopeId, entities }) =>
+      entities.map((label) => ({ scope, scopeId, label })),
+    ),
+  );
   const created: KnowledgeEntity[] = [];
   const idOf = ({ scope, scopeId }: Owner, label: string): string => {
     const key = nameKey({ scope, scopeId }, label);
-    const id = ids.get(key);
-    if (id) return id;
-    const entity = newEntity({ scope, scopeId, label }, now);
-    created.push(entity);
-    ids.set(key, entity.id);
+    let entity = known.get(key);
+    if (!entity) {
+      entity = newEntity({ scope, scopeId, label }, now);
+      created.push(entity);
+      known.set(key, entity);
+    }
     return entity.id;
   };
   const mentions = traces.flatMap((trace) =>
@@ -84,8 +79,7 @@ async function link(write: Write, traces: readonly StoredTrace[]): Promise<void>
 async function relink(write: Write, ids: readonly string[], enabled: boolean): Promise<void> {
   const { brain, db } = write;
   const old = await edgesAt(brain, db, 'mention', 'source_id', ids);
-  const oldIds = old.map(({ id }) => id);
-  await deleteEdges(write, 'id', oldIds);
+  await deleteEdges(write, old);
   const current = (await currentTraces(brain, db, ids)).filter(namesEntities);
   if (current.length > 0) await (enabled ? link : postpone)(write, current);
 

@@ -1,23 +1,11 @@
 import type { StorageAdapter } from '@tracekeep/sql-storage-core';
 import { MemoryError } from '../../base/errors.ts';
 import type { Brain } from '../brain/brain.ts';
-import { isCurrent, type StoredTrace, toMemoryTrace } from '../model/stored-trace.ts';
+import { toMemoryTrace } from '../model/stored-trace.ts';
 import type { Owner } from '../model/trace.ts';
-import { isOwnedBy, selectTraces } from '../traces/select.ts';
+import { currentTraces, isOwnedBy } from '../traces/select.ts';
 import { visibleEntities } from './entity-rows.ts';
 import type { GraphNode } from './graph-types.ts';
-
-/** Those of these traces that are neither forgotten nor superseded, as they are now. */
-export async function currentTraces(
-  brain: Brain,
-  db: StorageAdapter,
-  ids: readonly string[],
-): Promise<StoredTrace[]> {
-  const { sql, parameters } = brain.dialect.inList('id', ids);
-  const now = Date.now();
-  const latest = await selectTraces(brain, db, { sql: `${sql} AND valid_to IS NULL`, parameters });
-  return latest.filter((trace) => isCurrent(trace, now));
-}
 
 export function ownerOf(node: GraphNode): Owner {
   const { scope, scopeId } = node.kind === 'entity' ? node.entity : node.trace;

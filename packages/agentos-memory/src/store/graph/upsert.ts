@@ -10,6 +10,7 @@ import {
   invalidArgument,
 } from '../../base/input/checks.ts';
 import { checkMetadata } from '../../base/input/json.ts';
+import { redactFields } from '../../base/redact/redact.ts';
 import type { Write } from '../brain/brain.ts';
 import { findTrace, isOwnedBy } from '../traces/select.ts';
 import { OWNER_CHECKS } from '../traces/trace-input.ts';
@@ -63,7 +64,8 @@ function idTaken(id: string): MemoryError {
 /** Checks and stores an entity. Without an id, the owner's entity of that label and type is meant. */
 export async function upsertEntity(write: Write, input: unknown): Promise<KnowledgeEntity> {
   const { brain, db, now } = write;
-  const given = checkOptions(input, ENTITY_CHECKS, 'entity.');
+  const checked = checkOptions(input, ENTITY_CHECKS, 'entity.');
+  const given = brain.redact ? redactFields(checked) : checked;
   let existing: KnowledgeEntity | undefined;
   if (given.id) {
     [existing] = await selectEntities(brain, db, { sql: 'id = ?', parameters: [given.id] });
@@ -122,7 +124,8 @@ export async function upsertEntity(write: Write, input: unknown): Promise<Knowle
 /** Checks and stores a relation. Without an id, the one with these ends, type and start is meant. */
 export async function upsertRelation(write: Write, input: unknown): Promise<KnowledgeRelation> {
   const { brain, db, now } = write;
-  const given = checkOptions(input, RELATION_CHECKS, 'relation.');
+  const checked = checkOptions(input, RELATION_CHECKS, 'relation.');
+  const given = brain.redact ? redactFields(checked) : checked;
   const source = await requireNode(brain, db, checkId(given.sourceId, 'relation.sourceId'), given);
   const owner = ownerOf(source);
   const target = await requireNode(brain, db, checkId(given.targetId, 'relation.targetId'), owner);
@@ -157,7 +160,7 @@ export async function upsertRelation(write: Write, input: unknown): Promise<Know
   if ((relation.validTo ?? Infinity) < (relation.validFrom ?? -Infinity)) {
     throw invalidArgument('relation.validTo', 'at or after validFrom', relation.validTo);
   }
-  if (existing) await deleteEdges(write, 'id', [existing.id]);
+  if (existing) await deleteEdges(write, [existing]);
   await insertRelations(write, 'caller', [relation]);
   // The caller has now spoken of both ends, so they outlive the traces that named them.
   await db.run(

@@ -12,13 +12,16 @@ const ROLES = new Map<string, Role>([
   ['bot', 'assistant'],
 ]);
 
+export const ROLE_NAMES: readonly string[] = [...ROLES.keys()];
+
+/** Written just so, this name of a role is a person's. */
+export const PERSONS_NAME = 'Ai';
+
 function roleNamed(name: unknown): Role | undefined {
   return typeof name === 'string' ? ROLES.get(name.toLowerCase()) : undefined;
 }
 
 export function roleOf(trace: { author?: string; metadata?: Metadata }): Role | undefined {
-  // "Ai" is also a person's name.
-  return (
-    roleNamed(trace.metadata?.role) ?? (trace.author === 'Ai' ? undefined : roleNamed(trace.author))
-  );
+  const { author, metadata } = trace;
+  return roleNamed(metadata?.role) ?? (author === PERSONS_NAME ? undefined : roleNamed(author));
 }

@@ -33,6 +33,22 @@ export async function insertRows(
   }
 }
 
+/** True where each of these columns has its value. An undefined value admits all. */
+export function equalitiesSql(values: Record<string, unknown>): SqlFragment {
+  const given = Object.entries(values).filter(([, value]) => value !== undefined);
+  return {
+    sql: given.map(([column]) => `${column} = ?`).join(' AND ') || '1 = 1',
+    parameters: given.map(([, value]) => value),
+  };
+}
+
+export function allOf(...conditions: SqlFragment[]): SqlFragment {
+  return {
+    sql: conditions.map(({ sql }) => `(${sql})`).join(' AND '),
+    parameters: conditions.flatMap(({ parameters }) => parameters),
+  };
+}
+
 export async function countOf(
   db: StorageAdapter,
   table: string,

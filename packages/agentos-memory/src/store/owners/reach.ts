@@ -2,7 +2,7 @@ import type { TracekeepError } from '@tracekeep/sql-storage-core';
 import { MemoryError } from '../../base/errors.ts';
 import { invalidArgument, isRecord } from '../../base/input/checks.ts';
 import type { Owner } from '../model/trace.ts';
-import { assertAllSet } from '../traces/purge.ts';
+import { assertAllSet } from '../traces/purge-guards.ts';
 import { checkOwner, checkOwners } from '../traces/trace-input.ts';
 
 interface Policy {
@@ -11,6 +11,16 @@ interface Policy {
 }
 
 const OWNER_FIELDS = ['scope', 'scopeId', 'userId'] as const;
+
+/** Options are checked and copied by their own keys, which would drop a class's `get scopeId()`. */
+function withOwnOwner<Options>(options: Options): Options {
+  if (!isRecord(options)) return options;
+  const inherited = ['scope', 'scopeId', 'owners'].filter(
+    (name) => name in options && !Object.hasOwn(options, name),
+  );
+  if (inherited.length === 0) return options;
+  return { ...options, ...Object.fromEntries(inherited.map((name) => [name, options[name]])) };
+}
 
 /** Whose rows a call may touch. Every option that can name an owner passes through here. */
 export class Reach {
@@ -44,7 +54,8 @@ export class Reach {
   }
 
   /** A call's options or `owner` argument, with the owner that it is confined to filled in. */
-  one<Options extends object | undefined>(options: Options): Options {
+  one<Options extends object | undefined>(passed: Options): Options {
+    const options = withOwnOwner(passed);
     const given: unknown = options === undefined ? {} : options;
     const { requireOwner, warnOfUnsetId } = this.#policy;
     if (!isRecord(given)) {
@@ -64,7 +75,8 @@ export class Reach {
   }
 
   /** `one`, for a call that also takes `owners`. */
-  several<Options extends object | undefined>(options: Options): Options {
+  several<Options extends object | undefined>(passed: Options): Options {
+    const options = withOwnOwner(passed);
     const given: unknown = options;
     if (isRecord(given) && given.owners !== undefined) {
       if (!this.owner) return options;
@@ -81,7 +93,8 @@ export class Reach {
   }
 
   /** The arguments of `purge`, which may name the owner in either. An unset one must stay unset. */
-  purge<Target>(target: Target, owner?: Partial<Owner>): [Target, Partial<Owner> | undefined] {
+  purge<Target>(idOrFilter: Target, within?: Partial<Owner>): [Target, Partial<Owner> | undefined] {
+    const [target, owner] = [withOwnOwner(idOrFilter), withOwnOwner(within)];
     assertAllSet(owner);
     if (!isRecord(target)) return [target, this.one(owner)];
     assertAllSet(target);

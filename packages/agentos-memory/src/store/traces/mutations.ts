@@ -8,7 +8,6 @@ import { insertRows } from '../model/rows.ts';
 import { type StoredTrace, toValues } from '../model/stored-trace.ts';
 import { initialStrength } from '../model/strength.ts';
 import type { ForgetReason } from '../model/trace.ts';
-import { recordChanges } from './changes.ts';
 import { fingerprintOf } from './identity.ts';
 import { selectTraces } from './select.ts';
 import type { TraceDraft } from './trace-input.ts';
@@ -72,6 +71,11 @@ export async function insertTraces(write: Write, traces: readonly StoredTrace[])
     await insertRows(write.db, write.brain.tables.traces, isPlain ? PLAIN_COLUMNS : COLUMNS, rows);
   }
   await tallyAdded(write, traces);
+}
+
+async function recordChanges(write: Write, rows: readonly StoredTrace[]): Promise<void> {
+  const entries = rows.map(({ key }) => [++write.lastChange, key]);
+  await insertRows(write.db, write.brain.tables.changes, ['change', 'trace_key'], entries);
 }
 
 /** Sets columns on the rows for which `where` holds, and returns those rows as they are now. */

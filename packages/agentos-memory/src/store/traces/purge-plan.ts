@@ -1,10 +1,11 @@
 import type { Write } from '../brain/brain.ts';
+import { allOf } from '../model/rows.ts';
 import { isCurrent, type StoredTrace } from '../model/stored-trace.ts';
 import type { Owner } from '../model/trace.ts';
 import { Twins } from './identity.ts';
 import { eraseTraces, hideTraces } from './mutations.ts';
 import { findTrace, isOwnedBy, selectLineages, selectLinked, selectTraces } from './select.ts';
-import { type CheckedFilter, type TraceStatus, traceFilterSql } from './trace-filter.ts';
+import { type CheckedFilter, ownerSql, type TraceStatus, traceFilterSql } from './trace-filter.ts';
 import { restoreTrace, updateTrace } from './versions.ts';
 
 /** What a purge does. It is worked out from reads alone, so that a dry run can count it. */
@@ -61,8 +62,7 @@ export async function planPurge(
   const plan: PurgePlan = { erased: new Map(), released: [], untagged: [] };
   const where = traceFilterSql(brain, filter, now, status, { withSuperseded: status !== 'active' });
   const matches: StoredTrace[] = [];
-  for (const trace of await selectTraces(brain, db, where)) {
-    if (!isOwnedBy(trace, within)) continue;
+  for (const trace of await selectTraces(brain, db, allOf(where, ownerSql('t', within)))) {
     const tags = trace.inheritedTags?.filter((tag) => filter.tags?.includes(tag)) ?? [];
     if (tags.length > 0) plan.untagged.push({ trace, tags });
     else matches.push(trace);

@@ -158,5 +158,6 @@ async function storeSuccessor(
 /** The caller stores the result with `storeRenewals`. */
 async function refresh(write: Write, twin: StoredTrace, draft: TraceDraft): Promise<StoredTrace> {
   const trace = await updateTrace(write, await restoreTrace(write, twin), additions(twin, draft));
+  write.restated.push(trace);
   return saidAgain(trace, write.now, draft);
 }

@@ -1,7 +1,7 @@
 import type { SqlFragment, StorageAdapter } from '@tracekeep/sql-storage-core';
 import { MemoryError } from '../../base/errors.ts';
 import type { Brain } from '../brain/brain.ts';
-import { fromRow, type StoredTrace, type TraceRow } from '../model/stored-trace.ts';
+import { fromRow, isCurrent, type StoredTrace, type TraceRow } from '../model/stored-trace.ts';
 import type { Owner } from '../model/trace.ts';
 import type { CheckedOwners } from './trace-input.ts';
 
@@ -52,6 +52,18 @@ export async function requireTrace(
     'NOT_FOUND',
     `No memory has the id ${JSON.stringify(id)}. Recall or list memories to find the id.`,
   );
+}
+
+/** Those of these traces that are neither hidden nor superseded, as they are now. */
+export async function currentTraces(
+  brain: Brain,
+  db: StorageAdapter,
+  ids: readonly string[],
+): Promise<StoredTrace[]> {
+  const { sql, parameters } = brain.dialect.inList('id', ids);
+  const now = Date.now();
+  const latest = await selectTraces(brain, db, { sql: `${sql} AND valid_to IS NULL`, parameters });
+  return latest.filter((trace) => isCurrent(trace, now));
 }
 
 /** The rows whose `column` holds a trace's `link`. An import can forge links, so owners must match. */

@@ -22,9 +22,10 @@ import type {
   WriteSettings,
 } from '../model/trace.ts';
 import { hideTraces } from './mutations.ts';
-import { assertPurgeFilter, writeAndScrub } from './purge.ts';
+import { assertPurgeFilter } from './purge-guards.ts';
 import { carryOut, planPurge, planPurgeOf, sizeOf } from './purge-plan.ts';
 import { groupedRemember } from './remember.ts';
+import { writeAndScrub } from './scrub.ts';
 import { findTrace, requireTrace, selectLineages, selectTraces } from './select.ts';
 import {
   type CheckedFilter,

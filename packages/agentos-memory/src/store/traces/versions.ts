@@ -15,7 +15,7 @@ import { requireTrace, selectLineages } from './select.ts';
 import type { CheckedChanges } from './trace-input.ts';
 
 /** Throws unless the trace is neither forgotten nor superseded. */
-export function assertCurrent(trace: StoredTrace, now: number = Date.now()): void {
+export function assertCurrent(trace: StoredTrace, now: number): void {
   const { id, supersededBy, validTo } = trace;
   const reason = hiddenReason(trace, now);
   if (reason) {

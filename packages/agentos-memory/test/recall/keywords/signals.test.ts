@@ -156,6 +156,13 @@ describe('ranking', () => {
     expect(await recalled(memory, 'What did Ana say?')).toEqual(['Hello']);
   });
 
+  it('takes "AI" for a subject and "Ai" for a person', async () => {
+    const { memory } = await holding(apart(['ai: Good morning', 'human: AI is overrated']));
+    expect(await recalled(memory, 'AI')).toEqual(['AI is overrated']);
+    const { memory: people } = await holding(apart(['Ai: Good morning', 'Bo: Hello']));
+    expect(await recalled(people, 'What did Ai say?')).toEqual(['Good morning']);
+  });
+
   it("still searches for an author's name where others speak of them", async () => {
     const { memory } = await holding(
       apart(['Bo: Ana is allergic to nuts', 'Bo: Cy is allergic to bees', 'Ana: Hello']),

@@ -64,7 +64,10 @@ export async function strengthen(run: Run, traces: readonly StoredTrace[]): Prom
   const done = await run.commit(planned, async (write, plans) => {
     const firsts = plans.map(({ traces: [first] }) => first.id);
     const old = byEnds(await edgesAt(brain, write.db, 'co-use', 'source_id', firsts));
-    await deleteEdges(write, 'id', idsOf(plans.flatMap((pair) => old.get(keyOf(pair)) ?? [])));
+    await deleteEdges(
+      write,
+      plans.flatMap((pair) => old.get(keyOf(pair)) ?? []),
+    );
     const links = plans.map((pair) => ({
       ...newRelation(pair.traces[0], pair.traces[1].id, 'used_with', write.now),
       weight: weightOf(pair),

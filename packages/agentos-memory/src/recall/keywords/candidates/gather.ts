@@ -111,6 +111,7 @@ export async function gatherCandidates(
       evidence: new Map(candidates.map((each) => [each, weigh(each)])),
       now,
       decay: brain.decay,
+      wantsSeries: request.series,
     };
   }
   return { pool, complete };

@@ -3,10 +3,11 @@ import { analyse, keywordsOf } from '../../../base/text/analyser.ts';
 import type { Brain } from '../../../store/brain/brain.ts';
 import { sameOwnerSql } from '../../../store/graph/edge-rows.ts';
 import { labelKey } from '../../../store/graph/entity-rows.ts';
+import { allOf } from '../../../store/model/rows.ts';
 import { type CheckedFilter, ownerSql } from '../../../store/traces/trace-filter.ts';
 import type { RelatedEntity } from '../query/weigh-query.ts';
 import type { Candidate } from '../scene.ts';
-import { allOf, type Pool } from './pool.ts';
+import type { Pool } from './pool.ts';
 
 const LONGEST_NAME = 4;
 const MOST_NAME_TOKENS = 100;

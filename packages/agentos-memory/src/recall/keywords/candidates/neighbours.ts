@@ -1,6 +1,7 @@
+import { allOf } from '../../../store/model/rows.ts';
 import { EVENT_TIME_SQL } from '../../../store/traces/trace-filter.ts';
 import type { Candidate } from '../scene.ts';
-import { allOf, type Pool } from './pool.ts';
+import type { Pool } from './pool.ts';
 
 /** How many traces on each side of a match are read. */
 const REACH = { before: 2, after: 4 } as const;
@@ -88,9 +89,9 @@ export async function findNeighbours(
 }
 
 /**
- * Adds the traces around the seeds, and tells all of them who is beside
- * whom. Places are counted among all current traces, so that a filter leaves a gap where it hides
- * one, and never makes neighbours of two that were far apart.
+ * Adds the traces around the seeds, and tells all of them who is beside whom. Places are counted
+ * among all current traces, so that a filter leaves a gap where it hides one, and never makes
+ * neighbours of two that were far apart.
  */
 export async function addNeighbours(pool: Pool, found: readonly Surroundings[]): Promise<void> {
   await pool.add(found.flatMap(({ before, after }) => [...before, ...after]));

@@ -1,10 +1,11 @@
 import type { SqlFragment } from '@tracekeep/sql-storage-core';
 import { isDistant } from '../../../store/brain/snapshot.ts';
+import { allOf } from '../../../store/model/rows.ts';
 import { statedTimeSql } from '../../../store/traces/trace-filter.ts';
 import type { Order } from '../query/intent.ts';
 import type { Candidate } from '../scene.ts';
 import type { Matches } from './matches.ts';
-import { allOf, type Pool } from './pool.ts';
+import type { Pool } from './pool.ts';
 
 // Ways to pick traces that pass the filter.
 

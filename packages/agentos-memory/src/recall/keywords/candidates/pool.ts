@@ -1,6 +1,7 @@
 import type { SqlFragment, StorageAdapter } from '@tracekeep/sql-storage-core';
 import type { Brain } from '../../../store/brain/brain.ts';
 import { isDistant } from '../../../store/brain/snapshot.ts';
+import { allOf } from '../../../store/model/rows.ts';
 import { fromRow, type StoredTrace, type TraceRow } from '../../../store/model/stored-trace.ts';
 import { selectTraces } from '../../../store/traces/select.ts';
 import { type CheckedFilter, traceFilterSql } from '../../../store/traces/trace-filter.ts';
@@ -11,13 +12,6 @@ import {
   STORED_COLUMNS,
   toCandidate,
 } from './candidate-rows.ts';
-
-export function allOf(...conditions: SqlFragment[]): SqlFragment {
-  return {
-    sql: conditions.map(({ sql }) => `(${sql})`).join(' AND '),
-    parameters: conditions.flatMap(({ parameters }) => parameters),
-  };
-}
 
 /** The candidates of one search. Every trace enters through here, and so through the filter. */
 export class Pool {

@@ -1,5 +1,7 @@
 import { NEGATIONS } from '../../../base/text/english.ts';
 import { correctionsOf, type Likeness } from '../../../base/text/near.ts';
+import { termOf } from '../../../base/text/token.ts';
+import { PERSONS_NAME, ROLE_NAMES } from '../../../store/model/role.ts';
 import type { Corpus } from '../index/corpus.ts';
 import { authorTerm, oftenTerm, prefixTerm, twiceTerm } from '../index/entries.ts';
 import { intersection, union } from '../sorted.ts';
@@ -38,7 +40,7 @@ export interface Query extends ParsedQuery {
   averageLength: number;
 }
 
-const ROLE_TERMS = /^(?:user|human|assist|model|bot)$/;
+const ROLE_TERMS = new Set(ROLE_NAMES.map(termOf));
 const RELATED_SHARE = 0.35;
 /** So many exact matches fill any list, so near ones count only where a candidate has them. */
 const PLENTY = 100;
@@ -47,6 +49,12 @@ const MOST_CORRECTED = 3;
 const LARGE = { traces: 20_000, mostCorrected: 2 };
 /** A query with few words can afford the long lists of its small ones. */
 const FEW_TERMS = 3;
+
+/** "The user store" and "AI safety" are about no speaker. */
+function namesRole(term: string, query: string): boolean {
+  if (!ROLE_TERMS.has(term)) return false;
+  return term !== PERSONS_NAME.toLowerCase() || !query.split(/\W/).includes(PERSONS_NAME);
+}
 
 function spellingsOf({ term, unfinished }: QueryTerm): string[] {
   return unfinished ? [prefixTerm(unfinished.prefix), ...unfinished.stems] : [term];
@@ -129,11 +137,10 @@ export async function weighQuery(
         weight: likeness.share * each.emphasis * rarity(count),
       };
     });
-    // "The user store" is about no speaker.
     const isAuthor =
       !parsed.hasOnlyStopWords &&
       holders(authorTerm(each.term)).length > 0 &&
-      !ROLE_TERMS.test(each.term);
+      !namesRole(each.term, parsed.text);
     return {
       ...each,
       ids,

@@ -55,10 +55,10 @@ function toldCloseness(
     const distance = ({ start, end }: TimeRange) => Math.max(start - time, time - end);
     const [told] =
       findPeriod(text, time, timeZone)?.ranges.sort((a, b) => distance(a) - distance(b)) ?? [];
-    for (const { start, end } of told ? asked.ranges : []) {
-      const overlap = told ? Math.min(end, told.end) - Math.max(start, told.start) : 0;
-      if (told && overlap > 0)
-        best = Math.max(best, (overlap / (told.end - told.start)) ** VAGUENESS);
+    if (!told) continue;
+    for (const { start, end } of asked.ranges) {
+      const overlap = Math.min(end, told.end) - Math.max(start, told.start);
+      if (overlap > 0) best = Math.max(best, (overlap / (told.end - told.start)) ** VAGUENESS);
     }
   }
   return best;

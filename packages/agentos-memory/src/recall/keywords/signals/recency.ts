@@ -131,7 +131,8 @@ export const recency: ListSignal = (scene, hits) => {
     }
     if (later.score > later.hit.score) risen.push(later);
   }
-  for (const earlier of statements.filter(({ hit }) => !hit.isInSeries)) {
+  // A leader's weaker forerunners are of its series too, since a vector may lift one above it.
+  for (const earlier of scene.wantsSeries ? statements.filter(({ hit }) => !hit.isInSeries) : []) {
     const later = leaders.find(
       (each) => each.turn > earlier.turn && restates(each, earlier, scene),
     );

@@ -1,4 +1,5 @@
 import { analyse } from 'chardet';
+import { likelierThanWestern } from './latin-alphabets.ts';
 
 /** chardet's confidence is 80 and more for a right East Asian guess, and some 30 to 70 for an alphabet. */
 const LEAST_CONFIDENCE = { eastAsian: 80, alphabet: 20, latin: 28 };
@@ -14,11 +15,19 @@ const WESTERN = /^(windows-1252|iso-8859-1)$/i;
 /** Code pages that chardet does not know, and takes for another or for none. */
 const OVERLOOKED = ['x-mac-cyrillic', 'windows-1253'];
 
+export interface Detected {
+  encoding: string;
+  /** A code page that fits better, on too little evidence to read the text so. */
+  rival?: string;
+}
+
 /**
- * The code page of text that is not Unicode, where the evidence is good. `raw` has a character for
+ * The code page of text that is not Unicode. Latin letters are Windows-1252 unless the evidence is
+ * good, and other text then has none.
+ * `raw` has a character for
  * each byte. `isLatin` says that its bytes beyond ASCII stand alone or in pairs, as accents do.
  */
-export function detectCodePage(raw: string, isLatin: boolean): string | undefined {
+export function detectCodePage(raw: string, isLatin: boolean): Detected | undefined {
   // Markup and lines of plain ASCII would outvote the text.
   const lines = raw
     .slice(0, 32 * SAMPLE_BYTES)
@@ -28,6 +37,13 @@ export function detectCodePage(raw: string, isLatin: boolean): string | undefine
     .filter((line) => /[\x80-\xff]/.test(line))
     .join('\n')
     .slice(0, SAMPLE_BYTES);
+  const latin = isLatin ? likelierThanWestern(text) : undefined;
+  const encoding = latin?.isSure ? latin.encoding : byStatistics(text, isLatin);
+  if (encoding) return { encoding };
+  return isLatin ? { encoding: 'windows-1252', rival: latin?.encoding } : undefined;
+}
+
+function byStatistics(text: string, isLatin: boolean): string | undefined {
   const sample = Uint8Array.from(text, (byte) => byte.charCodeAt(0));
   const letters = sample.filter((byte) => byte >= 0x80).length;
   if (letters < (isLatin ? 4 : FEWEST_LETTERS)) return undefined;

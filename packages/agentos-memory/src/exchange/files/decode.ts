@@ -18,7 +18,7 @@ export interface DecodeOptions {
   name?: string;
   /** The encoding of a file that has no byte-order mark. Detected when left out. */
   encoding?: string;
-  /** Told when a code page other than Windows-1252 was guessed. */
+  /** Told when a code page other than Windows-1252 was guessed, or fits better. */
   onGuess?(warning: MemoryError): void;
 }
 

@@ -1,6 +1,6 @@
 import { naming, optionTerm } from '../../base/api-terms.ts';
 import { MemoryError } from '../../base/errors.ts';
-import { detectCodePage } from './code-page.ts';
+import { type Detected, detectCodePage } from './code-page.ts';
 import {
   concatBytes,
   type Decode,
@@ -13,6 +13,7 @@ import {
 const UTF8_SEQUENCE_OR_STRAY_BYTE =
   /((?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})+)|[\x80-\xff]/g;
 
+const UTF8: Detected = { encoding: 'utf-8' };
 const lenientUtf8 = new TextDecoder('utf-8', { ignoreBOM: true });
 
 /**
@@ -29,7 +30,7 @@ export function guessingDecoder(name: string, onGuess?: (warning: MemoryError) =
     const all = concatBytes([held, piece]);
     const bytes = all.subarray(0, last ? all.length : endOfWholeCharacters(all));
     held = all.slice(bytes.length);
-    let encoding: string | undefined;
+    let known: Detected | undefined;
     try {
       const text = strictUtf8.decode(bytes);
       isUtf8 ||= text.length !== bytes.length;
@@ -39,12 +40,12 @@ export function guessingDecoder(name: string, onGuess?: (warning: MemoryError) =
         !(text.includes('\x1b$B') && ['B', 'J'].some((set) => text.includes(`\x1b(${set}`)))
       )
         return text;
-      encoding = 'iso-2022-jp';
+      known = { encoding: 'iso-2022-jp' };
     } catch {
       // Not UTF-8 throughout: look closer.
     }
     const raw = latin1(bytes);
-    encoding ??= isUtf8 ? 'utf-8' : guessEncoding(raw, name);
+    const { encoding, rival } = known ?? (isUtf8 ? UTF8 : guessEncoding(raw, name));
     if (encoding === 'utf-8') {
       isUtf8 = true;
       return raw.replace(UTF8_SEQUENCE_OR_STRAY_BYTE, (stray, sequence?: string) =>
@@ -53,10 +54,11 @@ export function guessingDecoder(name: string, onGuess?: (warning: MemoryError) =
           : windows1252(stray),
       );
     }
-    if (encoding !== 'windows-1252') {
+    if (encoding !== 'windows-1252' || rival) {
+      const doubt = rival ? `, though its letters fit ${rival} better` : '';
       onGuess?.(
         askForEncoding(
-          `${name} does not say its encoding, and was read as ${encoding}. If that is wrong, name its code page with the "encoding" option.`,
+          `${name} does not say its encoding, and was read as ${encoding}${doubt}. If that is wrong, name its code page with the "encoding" option.`,
         ),
       );
     }
@@ -69,7 +71,7 @@ export function askForEncoding(message: string): MemoryError {
   return naming(new MemoryError('UNREADABLE_FILE', message), optionTerm('encoding'));
 }
 
-function guessEncoding(raw: string, name: string): string {
+function guessEncoding(raw: string, name: string): Detected {
   let wellFormed = 0;
   let stray = 0;
   let crowded = 0;
@@ -80,12 +82,12 @@ function guessEncoding(raw: string, name: string): string {
       crowded += 1;
   }
   // Much of GBK is valid UTF-8 by chance, but its other bytes lie within runs, unlike a pasted quote.
-  if (wellFormed >= stray * 2 && wellFormed >= crowded * 10) return 'utf-8';
+  if (wellFormed >= stray * 2 && wellFormed >= crowded * 10) return UTF8;
   // Latin accents stand alone or in pairs; Cyrillic, Greek and East Asian text comes in runs.
   const inRuns = raw.match(/[\x80-\xff]{4,}|(?:[\x81-\x9f][@-~\x80-\xfc]){3,}/g)?.join('').length;
   const isLatin = (inRuns ?? 0) * 2 < wellFormed + stray;
   const detected = detectCodePage(raw, isLatin);
-  if (detected || isLatin) return detected ?? 'windows-1252';
+  if (detected) return detected;
   throw askForEncoding(
     `${name} is not in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8, or name its code page with the "encoding" option (such as windows-1251 or shift_jis).`,
   );

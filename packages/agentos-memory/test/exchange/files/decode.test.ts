@@ -81,3 +81,41 @@ it('takes a stray NUL before a line end for no sign of UTF-16', () => {
     expect(decodeText(utf16le(text))).toBe(text);
   }
 });
+
+describe('Latin letters in a code page that the text does not name', () => {
+  function read(text, encoding) {
+    const table = new TextDecoder(encoding).decode(Uint8Array.from({ length: 256 }, (_, at) => at));
+    const bytes = Uint8Array.from(text, (letter) => table.indexOf(letter));
+    let warning: string | undefined;
+    const decoded = decodeText(bytes, { onGuess: ({ message }) => (warning = message) });
+    return { decoded, warning };
+  }
+
+  it.each([
+    ['windows-1257', 'Ačiū už laišką, rytoj važiuosime į sodą.'],
+    ['windows-1257', 'Rīt mēs brauksim uz jūru, ņem līdzi siltu šalli.'],
+    ['windows-1250', 'Proszę kupić żółty ser i mąkę.'],
+    ['windows-1250', 'Schůzka se přesouvá na čtvrtek, děkuji.'],
+  ])('reads %s, and says so: %s', (encoding, text) => {
+    expect(read(text, encoding)).toEqual({
+      decoded: text,
+      warning: expect.stringContaining(`read as ${encoding}.`),
+    });
+  });
+
+  it('names the likelier code page where a few letters leave a doubt', () => {
+    expect(read('Kupi čaj, voće i meso.', 'windows-1250').warning).toMatch(
+      /read as windows-1252, though its letters fit windows-1250 better/,
+    );
+  });
+
+  it.each([
+    '¿Cuándo llega el señor Muñoz? El 3º, con 20 m³.',
+    'Hélène déjeune à côté du théâtre, où François a dîné.',
+    'Það var góður dagur í Þórsmörk.',
+    'Søren, Müller, João and Françoise',
+    'Usa «Acme®» o la opción «guardar», según la nota¹.',
+  ])('leaves Western text alone: %s', (text) => {
+    expect(read(text, 'windows-1252')).toEqual({ decoded: text, warning: undefined });
+  });
+});

@@ -1,6 +1,6 @@
 import { matcherOf } from '../../base/text/match-spans.ts';
 import { passagesOf } from '../../base/text/passage.ts';
-import { toWallClock } from '../../base/time-zone.ts';
+import { isoTimeOf } from '../../base/time-zone.ts';
 import { placeInSource } from '../../recall/labels.ts';
 import { statedTimeOf } from '../../store/model/stored-trace.ts';
 import type { MemoryTrace } from '../../store/model/trace.ts';
@@ -20,17 +20,6 @@ export const MARGIN = 400;
 
 export const sizeOf = (value: unknown): number => JSON.stringify(value).length;
 
-/** ISO 8601 on the zone's clock, so that the day is the user's. */
-export function timeIn(time: number, timeZone: string): string {
-  const wallClock = toWallClock(time, timeZone);
-  const minutes = (wallClock - time) / 60_000;
-  if (minutes === 0 || !Number.isInteger(minutes) || Math.abs(wallClock) > 8.64e15) {
-    return new Date(time).toISOString();
-  }
-  const offset = new Date(Math.abs(wallClock - time)).toISOString().slice(11, 16);
-  return new Date(wallClock).toISOString().replace('Z', `${minutes < 0 ? '-' : '+'}${offset}`);
-}
-
 /** As many as a result has room for. */
 export function someOf(labels: readonly string[]): string[] {
   let length = 0;
@@ -48,8 +37,8 @@ export function digest(trace: MemoryTrace, { owners, timeZone }: ToolSettings): 
     id,
     content,
     type,
-    date: timeIn(statedTimeOf(trace), timeZone),
-    ...(expiresAt !== undefined && { expiresAt: timeIn(expiresAt, timeZone) }),
+    date: isoTimeOf(statedTimeOf(trace), timeZone),
+    ...(expiresAt !== undefined && { expiresAt: isoTimeOf(expiresAt, timeZone) }),
     ...(tags.length > 0 && { tags: someOf(tags) }),
     ...(author && { author }),
     ...(source && { source: (source.title ?? source.uri).slice(0, LABELS_LENGTH) }),

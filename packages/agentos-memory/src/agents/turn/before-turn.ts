@@ -14,7 +14,7 @@ import type { Hit } from '../../recall/hits.ts';
 import type { Search } from '../../recall/search.ts';
 import type { Brain } from '../../store/brain/brain.ts';
 import { checkFilter, FILTER_CHECKS } from '../../store/traces/trace-filter.ts';
-import { bothEnds } from './both-ends.ts';
+import { asQuery } from './both-ends.ts';
 import { asksForOverview } from './overview.ts';
 import { relevanceTo } from './relevance.ts';
 
@@ -37,7 +37,6 @@ interface Parts {
   feedback: Feedback;
 }
 
-const LONGEST_QUERY = 2000;
 const MOST_MATCHES = 8;
 const MATCHES_HEADING = '\n\nRelated to this message:\n';
 /** A shorter trace may be inside a known text by chance. */
@@ -74,7 +73,7 @@ export async function beforeTurn(
   const filter = Object.fromEntries(Object.entries(options).filter(([name]) => !(name in CHECKS)));
 
   const said = withoutContext(prompt).trim();
-  const query = bothEnds(said, LONGEST_QUERY);
+  const query = asQuery(said);
   const isOverview = asksForOverview(query);
   const isRelevant = isOverview ? undefined : relevanceTo(query);
   let left = Math.max(0, maxTokens - countTokens(wrapContext('-')));

@@ -9,7 +9,7 @@ import type { Fields } from '../records/sections.ts';
 import type { Snapshot } from '../records/snapshot.ts';
 import { currentTraces, isoTime } from './readable.ts';
 
-export interface Note {
+export interface NoteFile {
   /** `<folder>/<name>.md`, and safe on every file system. */
   path: string;
   text: string;
@@ -24,7 +24,7 @@ const keyIn = (row: Row, column: string) =>
   nodeKey({ scope: row.scope, scopeId: row.scope_id } as Owner, String(row[column]));
 
 /** A note for each current trace and, in a vault, for each entity, with relations as wikilinks. */
-export async function* notesOf(snapshot: Snapshot, vault: boolean): AsyncGenerator<Note> {
+export async function* notesOf(snapshot: Snapshot, vault: boolean): AsyncGenerator<NoteFile> {
   const { stringify } = await import('yaml');
   const linksOf = vault ? await readLinks(snapshot) : () => ({});
   const note = (
@@ -33,10 +33,10 @@ export async function* notesOf(snapshot: Snapshot, vault: boolean): AsyncGenerat
     title: string,
     fields: Fields,
     body: string,
-  ): Note => {
+  ): NoteFile => {
     const all = { [NOTE_MARK]: NOTE_VERSION, id, ...fields, ...linksOf(key) };
     const yaml = stringify(all, { lineWidth: 0, blockQuote: false, compat: 'yaml-1.1' });
-    return { path: `${folder}/${noteName(title, id)}.md`, text: `---\n${yaml}---\n\n${body}\n` };
+    return { path: `${folder}/${fileNameOf(title, id)}.md`, text: `---\n${yaml}---\n\n${body}\n` };
   };
 
   for await (const page of currentTraces(snapshot)) {
@@ -75,7 +75,7 @@ export async function* notesOf(snapshot: Snapshot, vault: boolean): AsyncGenerat
  * The first words, in letters and digits alone, and a code made from the id. The code keeps names
  * apart where case does not count, and keeps them from being a device name such as CON.
  */
-function noteName(title: string, id: string): string {
+function fileNameOf(title: string, id: string): string {
   const words = title
     .slice(0, 400)
     .normalize('NFC')
@@ -127,7 +127,7 @@ async function readLinks(snapshot: Snapshot): Promise<(key: string) => Fields> {
     }
   }
   const name = (key: string, id: string, title: string) =>
-    names.has(key) && names.set(key, noteName(title, id));
+    names.has(key) && names.set(key, fileNameOf(title, id));
   if (names.size > 0) {
     for await (const page of currentTraces(snapshot))
       for (const trace of page) name(nodeKey(trace, trace.id), trace.id, trace.content);

@@ -28,6 +28,8 @@ const FORMAT_BY_EXTENSION = new Map<string, ExportFormat>([
   ['db', 'sqlite'],
 ]);
 
+const TEXT_OF = { json: jsonText, csv: csvText };
+
 export async function exportToPath(
   parts: JobParts,
   path: string,
@@ -50,7 +52,7 @@ export function exportToString(parts: JobParts, options: ExportOptions): Promise
   if (format !== 'json' && format !== 'csv') throw notInMemory(format);
   return reading(parts, { ...options, format }, async (snapshot) => {
     let text = '';
-    for await (const piece of format === 'json' ? jsonText(snapshot) : csvText(snapshot)) {
+    for await (const piece of TEXT_OF[format](snapshot)) {
       if (text.length + piece.length > TRANSFER_LIMITS.textLength) {
         throw new MemoryError(
           'LIMIT_EXCEEDED',
@@ -107,7 +109,7 @@ function notInMemory(format: ExportFormat): MemoryError {
 async function* fileText(snapshot: Snapshot, format: 'json' | 'csv'): AsyncGenerator<string> {
   // Without the mark, Excel reads a CSV file in the machine's own code page.
   if (format === 'csv') yield '\ufeff';
-  yield* format === 'json' ? jsonText(snapshot) : csvText(snapshot);
+  yield* TEXT_OF[format](snapshot);
 }
 
 /** A new brain of the default agent. Its indexes catch up when it is first opened. */

@@ -15,7 +15,7 @@ import { messageOf } from '@tracekeep/sql-storage-core';
 import { MemoryError } from '../../base/errors.ts';
 import { expandHome } from '../../base/home.node.ts';
 import { belongsToBrain } from '../jobs/live-files.node.ts';
-import type { Note } from './notes.ts';
+import type { NoteFile } from './notes.ts';
 
 /** Lists the notes of the last export into a folder, so that the next one can clear them away. */
 const MANIFEST = '.tracekeep-export';
@@ -62,7 +62,7 @@ export function saveText(
 export function saveNotes(
   path: string,
   livePath: string | undefined,
-  notes: AsyncIterable<Note>,
+  notes: AsyncIterable<NoteFile>,
 ): Promise<void> {
   return withDraft(
     path,

@@ -30,18 +30,3 @@ export async function splitFrontMatter(text: string): Promise<FrontMatter> {
     return { data: {}, body: text, problem: `The front matter is not valid YAML: ${reason}` };
   }
 }
-
-/** A field by name, in any case. */
-export function fieldOf(data: Record<string, unknown>, name: string): unknown {
-  return Object.entries(data).find(([key]) => key.trim().toLowerCase() === name)?.[1];
-}
-
-/** The `tags` field, written as a list or as `a, b` or `#a #b`. */
-export function tagsOf(data: Record<string, unknown>): string[] {
-  const value = fieldOf(data, 'tags') ?? fieldOf(data, 'tag');
-  const items: unknown[] = typeof value === 'string' ? value.split(/[,;]|\s(?=#)/) : [value].flat();
-  const tags = items
-    .filter((item) => typeof item === 'string' || typeof item === 'number')
-    .map((item) => String(item).trim().replace(/^#/, ''));
-  return [...new Set(tags.filter(Boolean))];
-}

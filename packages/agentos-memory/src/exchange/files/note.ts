@@ -1,4 +1,5 @@
-import { type FrontMatter, fieldOf, splitFrontMatter, tagsOf } from './front-matter.ts';
+import { type FrontMatter, splitFrontMatter } from './front-matter.ts';
+import { itemsListedIn } from './listed.ts';
 
 /** A Markdown note, as ingest and import both read it. */
 export interface Note extends FrontMatter {
@@ -8,26 +9,35 @@ export interface Note extends FrontMatter {
   tags: string[];
 }
 
+export const NOTE_FILE: RegExp = /\.(md|markdown)$/i;
+
 export async function readNote(text: string): Promise<Note> {
   const { data, body, problem } = await splitFrontMatter(text);
-  const title = fieldOf(data, 'title');
-  const aliases = fieldOf(data, 'aliases') ?? fieldOf(data, 'alias');
+  const field = (name: string) =>
+    Object.entries(data).find(([key]) => key.trim().toLowerCase() === name)?.[1];
+  const title = field('title');
+  const tags = namesIn(field('tags') ?? field('tag'), itemsListedIn);
   return {
     data,
     body,
     problem,
     title: isScalar(title) ? String(title) : undefined,
-    aliases: (typeof aliases === 'string' ? aliases.split(',') : [aliases].flat())
-      .filter(isScalar)
-      .map((alias) => String(alias).trim())
-      .filter(Boolean),
-    tags: tagsOf(data),
+    aliases: namesIn(field('aliases') ?? field('alias'), (names) => names.split(',')),
+    tags: [...new Set(tags.map((tag) => tag.replace(/^#/, '')).filter(Boolean))],
   };
+}
+
+/** Of a property that is a list, or a text which `split` makes one of. */
+function namesIn(value: unknown, split: (text: string) => string[]): string[] {
+  return (typeof value === 'string' ? split(value) : [value].flat())
+    .filter(isScalar)
+    .map((name) => String(name).trim())
+    .filter(Boolean);
 }
 
 /** A note's name: that of its file. */
 export function noteName(path: string): string {
-  return path.slice(path.lastIndexOf('/') + 1).replace(/\.(md|markdown)$/i, '');
+  return path.slice(path.lastIndexOf('/') + 1).replace(NOTE_FILE, '');
 }
 
 /** Properties as `name: value` lines, which is all that a note without a body says. */

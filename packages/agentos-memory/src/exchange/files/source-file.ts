@@ -1,7 +1,7 @@
 import { concatBytes, SNIFF_BYTES } from './encoding.ts';
 
-/** A file that can be read any number of times. */
-export interface SourceFile {
+/** A file that is read piece by piece, any number of times. */
+export interface StreamedFile {
   /** In a folder or an archive, the path from its top, with `/`. */
   name: string;
   size: number;
@@ -14,22 +14,25 @@ export interface SourceFile {
 
 export interface SourceFolder {
   name: string;
-  files: SourceFile[];
+  files: StreamedFile[];
   /** It has an `.obsidian` folder. */
   isVault: boolean;
 }
 
 /** A source that is one file can be read at any offset, as a zip archive must be. */
-export interface SeekableFile extends SourceFile {
+export interface SeekableFile extends StreamedFile {
   slice(start: number, end: number): Promise<Uint8Array>;
 }
 
-export async function headOf(file: SourceFile): Promise<Uint8Array> {
+export async function headOf(file: StreamedFile): Promise<Uint8Array> {
   return readBytes(file, SNIFF_BYTES);
 }
 
 /** The whole file, or its first `enough` bytes at least. */
-export async function readBytes(file: SourceFile, enough: number = Infinity): Promise<Uint8Array> {
+export async function readBytes(
+  file: StreamedFile,
+  enough: number = Infinity,
+): Promise<Uint8Array> {
   const pieces: Uint8Array[] = [];
   let size = 0;
   for await (const piece of file.bytes()) {
@@ -40,6 +43,6 @@ export async function readBytes(file: SourceFile, enough: number = Infinity): Pr
   return concatBytes(pieces);
 }
 
-export function extensionOf({ name }: SourceFile): string {
+export function extensionOf({ name }: StreamedFile): string {
   return /\.([^./\\]+)$/.exec(name)?.[1]?.toLowerCase() ?? '';
 }

@@ -1,8 +1,8 @@
 import { namingOptions } from '../../base/api-terms.ts';
+import { DAY_MS } from '../../base/time.ts';
 import type { DateOrder } from '../jobs/options.ts';
 import { badRecord } from './entry.ts';
 
-const DAY_MS = 86_400_000;
 /** 30 December 1899, from which spreadsheets count days. */
 const SERIAL_EPOCH = Date.UTC(1899, 11, 30);
 const MONTHS =
@@ -47,7 +47,7 @@ export function orderOf(value: unknown): DateOrder | 'ambiguous' | undefined {
 }
 
 /** Epoch milliseconds from a date as people and programs write it. Without a zone it is UTC. */
-export function parseTime(value: unknown, name: string, order?: DateOrder): number {
+export function readDate(value: unknown, name: string, order?: DateOrder): number {
   const text = typeof value === 'string' || typeof value === 'number' ? String(value).trim() : '';
   const shown = JSON.stringify(text.slice(0, 60));
   if (!order && orderOf(text) === 'ambiguous') {

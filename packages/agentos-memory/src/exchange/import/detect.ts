@@ -1,18 +1,18 @@
 import { naming, optionTerm } from '../../base/api-terms.ts';
 import { MemoryError } from '../../base/errors.ts';
 import { decodeText } from '../files/decode.ts';
+import { NOTE_FILE } from '../files/note.ts';
 import { tooLarge } from '../files/size.ts';
 import {
   extensionOf,
   headOf,
   readBytes,
   type SeekableFile,
-  type SourceFile,
   type SourceFolder,
+  type StreamedFile,
 } from '../files/source-file.ts';
 import { TRANSFER_LIMITS } from '../jobs/limits.ts';
 import type { ImportFormat } from '../jobs/options.ts';
-import type { JobParts } from '../jobs/parts.ts';
 import {
   type Entry,
   ignore,
@@ -34,7 +34,6 @@ import { openZip } from './zip.ts';
 
 type Use<T> = (reading: Reading) => Promise<T>;
 
-const NOTE = /\.(md|markdown)$/i;
 const CHATS = /(^|\/)conversations([-_]\d+)?( \(\d+\))?\.json$/i;
 const LINES = /\.(jsonl|ndjson)$/i;
 const HEAD_BYTES = 65_536;
@@ -51,12 +50,12 @@ const ALSO: Partial<Record<ImportFormat, ImportFormat[]>> = {
 /** Finds out what a source is, and gives `use` its entries for as long as it is open. */
 export async function withReading<T>(
   source: SeekableFile | SourceFolder,
-  parts: JobParts,
+
   context: ReadContext,
   use: Use<T>,
 ): Promise<T> {
   const asked = askedFormat(context);
-  context.warn = (warning) => parts.brain.warn(warning);
+
   const useIfAsked: Use<T> = (reading) => {
     if (!asked || asked === reading.format || ALSO[asked]?.includes(reading.format))
       return use(reading);
@@ -68,22 +67,22 @@ export async function withReading<T>(
       optionTerm('format', '"format"'),
     );
   };
-  if ('files' in source) return readFolder(source, parts, context, useIfAsked);
+  if ('files' in source) return readFolder(source, context, useIfAsked);
   if (source.hasLog || !startsWith(await headOf(source), /^PK(\cC\cD|\cE\cF)/)) {
-    return readFile(source, parts, context, useIfAsked);
+    return readFile(source, context, useIfAsked);
   }
 
-  return readFolder(await openZip(source), parts, context, useIfAsked);
+  return readFolder(await openZip(source), context, useIfAsked);
 }
 
 async function readFolder<T>(
   folder: SourceFolder,
-  parts: JobParts,
+
   context: ReadContext,
   use: Use<T>,
 ): Promise<T> {
   const named = (pattern: RegExp) => folder.files.filter(({ name }) => pattern.test(name));
-  const [chats, notes, data] = [named(CHATS), named(NOTE), named(DATA)];
+  const [chats, notes, data] = [named(CHATS), named(NOTE_FILE), named(DATA)];
   const asked = askedFormat(context);
   const asNotes = asked
     ? asked === 'markdown' || asked === 'obsidian'
@@ -111,7 +110,7 @@ async function readFolder<T>(
   }
   if (asTranscripts) return use(readTranscripts(transcripts, context));
   if (asNotes) return use(await readNotes(notes, folder.isVault, context));
-  if (first && files.length === 1) return readFile(first, parts, context, use);
+  if (first && files.length === 1) return readFile(first, context, use);
   if (chats.length > 0) return use(await readChatFiles(chats, context));
   const nested =
     named(/\.zip$/i).length > 0
@@ -126,11 +125,11 @@ async function readFolder<T>(
 }
 
 async function transcriptsAmong(
-  files: SourceFile[],
+  files: StreamedFile[],
   context: ReadContext,
-): Promise<Map<SourceFile, TranscriptFormat>> {
+): Promise<Map<StreamedFile, TranscriptFormat>> {
   const asked = askedFormat(context);
-  const found = new Map<SourceFile, TranscriptFormat>();
+  const found = new Map<StreamedFile, TranscriptFormat>();
   for (const file of files) {
     context.options.signal?.throwIfAborted();
     const format = transcriptFormat(await textHead(file, context).catch(() => ''));
@@ -140,9 +139,9 @@ async function transcriptsAmong(
 }
 
 /** An export that is split into conversations-000.json and on. A damaged part costs only itself. */
-async function readChatFiles(files: SourceFile[], context: ReadContext): Promise<Reading> {
+async function readChatFiles(files: StreamedFile[], context: ReadContext): Promise<Reading> {
   const reading: Reading = { format: askedFormat(context) ?? 'json', entries: all() };
-  async function* one(file: SourceFile): AsyncGenerator<Entry> {
+  async function* one(file: StreamedFile): AsyncGenerator<Entry> {
     const { format, entries } = await readJsonFile(file, await textHead(file, context), context);
     if (format !== 'json') reading.format = format;
     yield* entries;
@@ -154,14 +153,14 @@ async function readChatFiles(files: SourceFile[], context: ReadContext): Promise
 }
 
 async function readFile<T>(
-  file: SourceFile,
-  parts: JobParts,
+  file: StreamedFile,
+
   context: ReadContext,
   use: Use<T>,
 ): Promise<T> {
   expect([file], context);
   if (file.hasLog || startsWith(await headOf(file), /^SQLite format 3\0/)) {
-    return withSqliteReading(file, parts, context, use);
+    return withSqliteReading(file, context, use);
   }
   const asked = askedFormat(context);
   const extension = extensionOf(file);
@@ -169,7 +168,7 @@ async function readFile<T>(
     throw unknownFormat(file.name, 'is not a SQLite database');
   const head = await textHead(file, context);
   if (asked === 'mem0' && /^\s*---/.test(head)) return use(await readMem0Markdown(file, context));
-  if (asked ? asked === 'markdown' || asked === 'obsidian' : NOTE.test(file.name)) {
+  if (asked ? asked === 'markdown' || asked === 'obsidian' : NOTE_FILE.test(file.name)) {
     const isMem0 = asked !== 'obsidian' && isMem0Markdown(head);
     return use(
       await (isMem0 ? readMem0Markdown(file, context) : readNotes([file], false, context)),
@@ -186,7 +185,7 @@ async function readFile<T>(
 
 /** Tells apart the formats that are written in JSON. */
 async function readJson(
-  given: SourceFile,
+  given: StreamedFile,
   givenHead: string,
   context: ReadContext,
 ): Promise<Reading> {
@@ -208,13 +207,16 @@ function askedFormat({ options: { format } }: ReadContext): ImportFormat | undef
 }
 
 /** Refuses a file that is too large before anything is read, and sets the measure of progress. */
-function expect(files: SourceFile[], { progress }: ReadContext): void {
+function expect(files: StreamedFile[], { progress }: ReadContext): void {
   const oversized = files.find(({ size }) => size > TRANSFER_LIMITS.fileBytes);
   if (oversized) throw tooLarge(oversized.name, TRANSFER_LIMITS.fileBytes);
   progress.total = files.reduce((total, { size }) => total + size, 0);
 }
 
-async function textHead(file: SourceFile, { options: { encoding } }: ReadContext): Promise<string> {
+async function textHead(
+  file: StreamedFile,
+  { options: { encoding } }: ReadContext,
+): Promise<string> {
   return decodeText((await readBytes(file, HEAD_BYTES)).subarray(0, HEAD_BYTES), {
     name: file.name,
     ...(encoding && { encoding }),

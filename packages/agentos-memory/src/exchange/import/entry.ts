@@ -1,8 +1,9 @@
 import { isTracekeepError } from '@tracekeep/sql-storage-core';
 import { MemoryError } from '../../base/errors.ts';
 import { decodeStream } from '../files/decode.ts';
-import type { SourceFile } from '../files/source-file.ts';
+import type { StreamedFile } from '../files/source-file.ts';
 import { IMPORT_FORMATS, type ImportFormat, type ImportOptions } from '../jobs/options.ts';
+import type { JobParts } from '../jobs/parts.ts';
 import type { EmbeddingSpace, Fields, Section } from '../records/sections.ts';
 
 export type RawRecord = [section: Section, fields: Fields];
@@ -21,17 +22,19 @@ export interface Reading {
 }
 
 export interface ReadContext {
+  /** Of the memory that is imported into. */
+  parts: JobParts;
   options: ImportOptions;
   /** Readers count both in bytes, or else in records. */
   progress: { done: number; total: number };
-  warn?(warning: MemoryError): void;
+
   /** How many inputs of each kind held no memory. */
   ignored: Record<string, number>;
 }
 
-/** Counts inputs that hold no memory. `kind` is a plural, such as `empty notes`. */
-export function ignore({ ignored }: ReadContext, kind: string, count = 1): void {
-  if (count > 0) ignored[kind] = (ignored[kind] ?? 0) + count;
+/** Counts an input that holds no memory. `kind` is a plural, such as `empty notes`. */
+export function ignore({ ignored }: ReadContext, kind: string): void {
+  ignored[kind] = (ignored[kind] ?? 0) + 1;
 }
 
 export function failedEntry(position: string, error: unknown): Entry {
@@ -69,7 +72,7 @@ export async function* untilFault(
 
 /** The file's text. A first look ahead passes `counted` as false, and so shows no progress. */
 export function textOf(
-  file: SourceFile,
+  file: StreamedFile,
   context: ReadContext,
   counted = true,
 ): AsyncGenerator<string> {
@@ -84,12 +87,12 @@ export function textOf(
   return decodeStream(bytes(), {
     name: file.name,
     encoding,
-    onGuess: counted ? context.warn : undefined,
+    onGuess: counted ? (warning) => context.parts.brain.warn(warning) : undefined,
   });
 }
 
 export async function wholeText(
-  file: SourceFile,
+  file: StreamedFile,
   context: ReadContext,
   counted = true,
 ): Promise<string> {

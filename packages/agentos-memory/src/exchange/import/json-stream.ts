@@ -2,6 +2,7 @@ import { JSONParser, TokenType } from '@streamparser/json';
 import { isTracekeepError, messageOf } from '@tracekeep/sql-storage-core';
 import { MemoryError } from '../../base/errors.ts';
 import { tooLarge } from '../files/size.ts';
+import { extensionOf, type StreamedFile } from '../files/source-file.ts';
 import { TRANSFER_LIMITS } from '../jobs/limits.ts';
 
 /** A value of a JSON file, or why a line of one could not be read. */
@@ -130,4 +131,9 @@ function syntaxFault(cause: unknown): string {
 async function* withEnd(text: AsyncIterable<string>): AsyncGenerator<string | undefined> {
   yield* text;
   yield undefined;
+}
+
+/** By its name, or by a whole object on its first line with another after it. */
+export function isJsonLines(file: StreamedFile, head: string): boolean {
+  return /^(jsonl|ndjson)$/.test(extensionOf(file)) || /^\s*\{.*\}[ \t]*\n\s*\{/.test(head);
 }

@@ -1,10 +1,12 @@
 import { isTracekeepError } from '@tracekeep/sql-storage-core';
 import { checkFraction, invalidArgument, isRecord, oneOf } from '../../base/input/checks.ts';
 import { MEMORY_SCOPES, MEMORY_TYPES } from '../../store/model/trace.ts';
+import { itemsListedIn } from '../files/listed.ts';
 import type { DateOrder } from '../jobs/options.ts';
 import type { Fields } from '../records/sections.ts';
-import { orderOf, parseTime } from './dates.ts';
+import { orderOf, readDate } from './dates.ts';
 import { badRecord } from './entry.ts';
+import { embeddedJson } from './values.ts';
 
 type Convert = (value: unknown, name: string, order: DateOrder | undefined) => unknown;
 
@@ -40,26 +42,13 @@ function flag(value: unknown, name: string): boolean {
 function list(value: unknown, name: string): unknown[] {
   const given = embeddedJson(value);
   if (Array.isArray(given)) return given.flatMap((item) => asWritten(item, name, undefined) ?? []);
-  // A list as Python prints it has brackets and single quotes.
-  const items = text(value, name)
-    .replace(/^\[([^[].*)\]$/s, '$1')
-    .split(/[,;|\n]|\s(?=#)/);
-  return items.map((item) => item.trim().replace(/^(['"])(.*)\1$/, '$2')).filter(Boolean);
+  return itemsListedIn(text(value, name));
 }
 
 function object(value: unknown, name: string): unknown {
   const given = embeddedJson(value);
   if (isRecord(given)) return given;
   throw invalidArgument(name, 'a JSON object', value);
-}
-
-/** What a text holds if it is JSON, and otherwise the value itself. */
-export function embeddedJson(value: unknown): unknown {
-  try {
-    return typeof value === 'string' ? JSON.parse(value) : value;
-  } catch {
-    return value;
-  }
 }
 
 /** Each field of a trace, how it is read, and its other names. */
@@ -78,12 +67,12 @@ const FIELDS: [field: string, convert: Convert, ...aliases: string[]][] = [
   ['deleted', flag, 'forgotten'],
   ['author', text],
   ['threadId', text, 'thread'],
-  ['occurredAt', parseTime, 'occurred', 'date', 'timestamp'],
-  ['createdAt', parseTime, 'created'],
-  ['updatedAt', parseTime, 'updated', 'modified'],
-  ['forgottenAt', parseTime],
-  ['expiresAt', parseTime],
-  ['restatedAt', parseTime],
+  ['occurredAt', readDate, 'occurred', 'date', 'timestamp'],
+  ['createdAt', readDate, 'created'],
+  ['updatedAt', readDate, 'updated', 'modified'],
+  ['forgottenAt', readDate],
+  ['expiresAt', readDate],
+  ['restatedAt', readDate],
   ['dedup', flag],
 ];
 
@@ -138,7 +127,7 @@ export function dateOrderFinder(
   everyRecord: () => AsyncIterable<Fields>,
 ): (record: Fields) => Promise<DateOrder | undefined> | DateOrder | undefined {
   const ordersIn = (record: Fields) =>
-    Object.keys(record).map((name) => lookUp(name)?.convert === parseTime && orderOf(record[name]));
+    Object.keys(record).map((name) => lookUp(name)?.convert === readDate && orderOf(record[name]));
   const search = async () => {
     const proven = new Set<DateOrder>();
     try {

@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import { MemoryError } from '../../base/errors.ts';
 import { expandHome } from '../../base/home.node.ts';
 import { readError, statSource, streamBytes } from '../files/read.node.ts';
-import type { SeekableFile, SourceFile, SourceFolder } from '../files/source-file.ts';
+import type { SeekableFile, SourceFolder, StreamedFile } from '../files/source-file.ts';
 import { walkFolder } from '../files/walk.node.ts';
 import { belongsToBrain } from '../jobs/live-files.node.ts';
 
@@ -35,7 +35,7 @@ export async function listPath(
 }
 
 async function listFolder(root: string, livePath: string | undefined): Promise<SourceFolder> {
-  const files: SourceFile[] = [];
+  const files: StreamedFile[] = [];
   for (const { path, relativePath, error, skipped } of await walkFolder(root)) {
     if (skipped) continue;
     const size = error ? 0 : ((await stat(path).catch(() => undefined))?.size ?? 0);

@@ -31,11 +31,9 @@ export async function runImport(
   options: ImportOptions,
 ): Promise<ImportResult> {
   options.signal?.throwIfAborted();
-  const context: ReadContext = { options, progress: { done: 0, total: 0 }, ignored: {} };
+  const context: ReadContext = { parts, options, progress: { done: 0, total: 0 }, ignored: {} };
   const opened = await openSource(source, parts.brain.path);
-  return withReading(opened, parts, context, (reading) =>
-    new Import(parts, reading, context).run(opened.name),
-  );
+  return withReading(opened, context, (reading) => new Import(reading, context).run(opened.name));
 }
 
 /** Checks each entry, stores the good ones a page at a time, and keeps the tally. */
@@ -50,7 +48,8 @@ class Import {
   #pageSize = 0;
   #pageEntries = 0;
 
-  constructor({ brain, vectors }: JobParts, reading: Reading, context: ReadContext) {
+  constructor(reading: Reading, context: ReadContext) {
+    const { brain, vectors } = context.parts;
     const { dedup, link, redact = brain.redact, scope, scopeId } = context.options;
     const others = SECTIONS.filter((section) => section !== 'traces').map((section) => [
       section,
@@ -86,7 +85,7 @@ class Import {
     } finally {
       this.#result.added.entities -= await this.#writer.finish();
     }
-    return { format: this.#reading.format, ...this.#result, ignored: this.#context.ignored ?? {} };
+    return { format: this.#reading.format, ...this.#result, ignored: this.#context.ignored };
   }
 
   #take({ position, read }: Entry): void {

@@ -1,6 +1,6 @@
 import { listPath } from '#platform/exchange/import/paths';
 import { invalidArgument } from '../../base/input/checks.ts';
-import type { SeekableFile, SourceFile, SourceFolder } from '../files/source-file.ts';
+import type { SeekableFile, SourceFolder, StreamedFile } from '../files/source-file.ts';
 import type { ImportSource } from '../jobs/options.ts';
 
 const PIECE_BYTES = 65_536;
@@ -27,7 +27,7 @@ export async function openSource(
 }
 
 /** Leaves out hidden files, and the folder that all the files are in. */
-export function folderOf(name: string, all: SourceFile[]): SourceFolder {
+export function folderOf(name: string, all: StreamedFile[]): SourceFolder {
   const top = /^[^/]+\//.exec(all[0]?.name ?? '')?.[0] ?? '';
   const strip = all.every((file) => file.name.startsWith(top)) ? top.length : 0;
   const files = all

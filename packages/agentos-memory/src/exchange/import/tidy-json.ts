@@ -1,7 +1,7 @@
 import { withoutFence } from '../files/fence.ts';
 import { relaxedJson } from '../files/relaxed-json.ts';
 import { MEGABYTE } from '../files/size.ts';
-import type { SourceFile } from '../files/source-file.ts';
+import type { StreamedFile } from '../files/source-file.ts';
 import { type ReadContext, wholeText } from './entry.ts';
 
 /** What people and chats write by hand is small, and can be looked at whole. */
@@ -9,7 +9,7 @@ const LARGEST_TIDIED = 4 * MEGABYTE;
 
 /** The text of a file of JSON without the fence, comments and last commas that ingest passes over too, if it has any. */
 export async function tidiedJson(
-  file: SourceFile,
+  file: StreamedFile,
   context: ReadContext,
 ): Promise<string | undefined> {
   if (file.size > LARGEST_TIDIED) return undefined;

@@ -2,7 +2,7 @@ import { isTracekeepError, messageOf } from '@tracekeep/sql-storage-core';
 import type { FileEntry } from '@zip.js/zip.js';
 import { MemoryError } from '../../base/errors.ts';
 import { tooLarge } from '../files/size.ts';
-import type { SeekableFile, SourceFile, SourceFolder } from '../files/source-file.ts';
+import type { SeekableFile, SourceFolder, StreamedFile } from '../files/source-file.ts';
 import { TRANSFER_LIMITS } from '../jobs/limits.ts';
 import { folderOf } from './source.ts';
 
@@ -26,7 +26,7 @@ export async function openZip(file: SeekableFile): Promise<SourceFolder> {
     strictness: 'tolerant',
     checkSignature: true,
   } as const;
-  const files: SourceFile[] = [];
+  const files: StreamedFile[] = [];
   let total = 0;
   try {
     for await (const entry of new ZipReader(slices, options).getEntriesGenerator()) {

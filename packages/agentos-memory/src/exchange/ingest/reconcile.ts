@@ -1,9 +1,9 @@
+import { groupBy } from '../../base/group-by.ts';
 import type { Write } from '../../store/brain/brain.ts';
 import { isCurrent, type StoredTrace } from '../../store/model/stored-trace.ts';
 import type { MemoryType, Owner, TraceSource } from '../../store/model/trace.ts';
 import { eraseTraces, hideTraces, newTrace, unhideTraces } from '../../store/traces/mutations.ts';
 import { canonical, updateTrace } from '../../store/traces/versions.ts';
-import { groupBy } from './group-by.ts';
 import { placeOf } from './loaders/types.ts';
 import type { Prepared } from './prepare.ts';
 import { changeSource } from './relocate.ts';

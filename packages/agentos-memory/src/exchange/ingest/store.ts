@@ -1,9 +1,9 @@
+import { groupBy } from '../../base/group-by.ts';
 import type { Write } from '../../store/brain/brain.ts';
 import { insertRows } from '../../store/model/rows.ts';
 import { insertTraces } from '../../store/traces/mutations.ts';
 import { selectTraces } from '../../store/traces/select.ts';
 import { storedStates } from './documents.ts';
-import { groupBy } from './group-by.ts';
 import { type ChunkedDocument, type Reconciled, reconcile } from './reconcile.ts';
 import { moveDocuments } from './relocate.ts';
 

@@ -1,3 +1,4 @@
+import { groupBy } from '../../base/group-by.ts';
 import type { Write } from '../../store/brain/brain.ts';
 import { newId } from '../../store/brain/ids.ts';
 import type { StoredTrace } from '../../store/model/stored-trace.ts';
@@ -97,7 +98,9 @@ export class TraceMerger {
       }
       outcomes.push('stored');
       byId.set(id, record.versions);
-      if (dedup && latest.dedup !== false) append(byPrint, latest.fingerprint, latest);
+      if (dedup && latest.dedup !== false && !byPrint.get(latest.fingerprint)?.push(latest)) {
+        byPrint.set(latest.fingerprint, [latest]);
+      }
     }
 
     const written = fresh.flatMap(({ versions }) => versions);
@@ -226,14 +229,7 @@ async function load(
   column: 'id' | 'fingerprint',
   values: string[] | number[],
 ): Promise<Map<string | number, StoredTrace[]>> {
-  const groups = new Map<string | number, StoredTrace[]>();
-  if (values.length === 0) return groups;
-  for (const trace of await selectTraces(brain, db, brain.dialect.inList(column, values))) {
-    append(groups, trace[column], trace);
-  }
-  return groups;
-}
-
-function append<Key>(groups: Map<Key, StoredTrace[]>, key: Key, trace: StoredTrace): void {
-  if (!groups.get(key)?.push(trace)) groups.set(key, [trace]);
+  if (values.length === 0) return new Map();
+  const traces = await selectTraces(brain, db, brain.dialect.inList(column, values));
+  return groupBy(traces, (trace) => trace[column]);
 }

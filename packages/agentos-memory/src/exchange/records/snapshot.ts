@@ -3,6 +3,7 @@ import {
   type SqlFragment,
   type StorageAdapter,
 } from '@tracekeep/sql-storage-core';
+import { groupBy } from '../../base/group-by.ts';
 import type { Vectors } from '../../recall/vectors/vectors.ts';
 import type { Brain } from '../../store/brain/brain.ts';
 import { readCounter } from '../../store/brain/counters.ts';
@@ -124,8 +125,7 @@ export class Snapshot {
           rows.map(({ key }) => key),
           this.#db,
         ));
-      const byId = new Map<string, TraceRow[]>();
-      for (const row of rows) if (!byId.get(row.id)?.push(row)) byId.set(row.id, [row]);
+      const byId = groupBy(rows, ({ id }) => id);
       yield Array.from(byId, ([id, versions]) => ({ id, read: () => toRecord(versions, vectors) }));
       await this.#options.onPage?.(byId.size);
       after = advance(last);

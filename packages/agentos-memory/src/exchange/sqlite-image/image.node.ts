@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { resolveStorageAdapter, type StorageAdapter } from '@tracekeep/sql-storage-core';
 import { readError } from '../files/read.node.ts';
-import { headOf, type SourceFile } from '../files/source-file.ts';
+import { headOf, type StreamedFile } from '../files/source-file.ts';
 
 /** The byte of a SQLite file's header that is 2 in WAL mode. */
 const WRITE_VERSION_AT = 18;
@@ -17,7 +17,7 @@ export function sqliteBytes(write: (path: string) => Promise<unknown>): Promise<
 
 /** Opens a SQLite file read-only, and leaves nothing beside it. */
 export async function withSqliteFile<T>(
-  file: SourceFile,
+  file: StreamedFile,
   fn: (db: StorageAdapter) => Promise<T>,
 ): Promise<T> {
   const use = async (filePath: string) => {

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { splitFrontMatter, tagsOf } from '../../../src/exchange/files/front-matter.ts';
+import { splitFrontMatter } from '../../../src/exchange/files/front-matter.ts';
 
 it('splits front matter from the body', async () => {
   expect(await splitFrontMatter('---\ntitle: Plan\ndate: 2024-01-02\n---\nBody')).toEqual({
@@ -16,8 +16,4 @@ it('keeps a block that is no YAML mapping as text', async () => {
     body: broken,
     problem: expect.stringContaining('not valid YAML'),
   });
-});
-
-it.each([{ tags: ['a', 'b'] }, { Tags: 'a, b' }, { tag: '#a #b' }])('reads tags in %j', (data) => {
-  expect(tagsOf(data)).toEqual(['a', 'b']);
 });

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { tempDir } from '../../../../../tests/support/temp.ts';
 import { projectOwner } from '../../../src/index.ts';
+import { openMemory } from '../../support/open-memory.ts';
 import { folderOf } from '../files/folder.ts';
 import { file, imported } from '../support.ts';
 
@@ -57,6 +58,58 @@ describe('Claude Code', () => {
       });
     }
     expect((await memory.list({ order: 'asc' })).map(({ content }) => content)).toEqual(SAID);
+  });
+
+  describe('beside the hooks', () => {
+    async function hooked(turns) {
+      const memory = await openMemory();
+      const options = { ...projectOwner('/demo'), threadId: 's' };
+      for (const [second, turn] of turns) {
+        await memory.afterTurn({ ...turn, occurredAt: Date.parse(time(second)) + 300 }, options);
+      }
+      return memory;
+    }
+
+    it('adds only the turns that they missed, however often it is imported', async () => {
+      const log = `Why?\n${'A line of the log. '.repeat(2000)}Tell me.`;
+      const memory = await hooked([
+        [20, { prompt: 'Yes' }],
+        [21, { answer: 'First part.\nSecond part.' }],
+        [300, { prompt: log }],
+      ]);
+      const session = file(
+        's.jsonl',
+        lines([
+          line(1, 'user', 'Yes'),
+          line(20, 'user', 'Yes'),
+          line(21, 'assistant', text('First part.'), { id: 'm' }),
+          line(22, 'assistant', text('Second part.'), { id: 'm' }),
+          line(30, 'user', log),
+        ]),
+      );
+      const clean = { failed: 0, conflicted: 0 };
+      expect(await memory.importFrom(session)).toMatchObject({ ...clean, imported: 1, skipped: 3 });
+      expect(await memory.importFrom(session)).toMatchObject({ ...clean, imported: 0, skipped: 4 });
+      expect(await memory.list({ limit: 1 })).toMatchObject([{ occurredAt: Date.parse(time(1)) }]);
+    });
+
+    it('knows their turns in a session that resumes theirs, and the same words said later', async () => {
+      const memory = await hooked([[1, { prompt: 'Go on' }]]);
+      const said = (second, sessionId) =>
+        file('t.jsonl', lines([line(second, 'user', 'Go on', { sessionId })]));
+      expect(await memory.importFrom(said(1, 't'))).toMatchObject({ imported: 0, skipped: 1 });
+      expect(await memory.importFrom(said(600, 'u'))).toMatchObject({ imported: 1 });
+    });
+
+    it('leaves their turn forgotten, and lets a purge of it take the message', async () => {
+      const memory = await hooked([[1, { prompt: 'The door code is 4711' }]]);
+      const [{ id }] = await memory.list();
+      await memory.forget(id);
+      await memory.importFrom(file('s.jsonl', lines([line(1, 'user', 'The door code is 4711')])));
+      expect(await memory.list()).toEqual([]);
+      await memory.purge(id);
+      expect(await memory.exportToString()).not.toContain('door code');
+    });
   });
 
   it('gives each transcript of a folder to its project, and a resumed turn once', async () => {

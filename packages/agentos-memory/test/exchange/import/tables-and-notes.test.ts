@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { parseTime } from '../../../src/exchange/import/dates.ts';
+import { readDate } from '../../../src/exchange/import/dates.ts';
 import { dump } from '../../support/filled-brain.ts';
 import { folderOf } from '../files/folder.ts';
 import { file, imported } from '../support.ts';
@@ -22,7 +22,7 @@ describe('dates', () => {
     1_711_843_200,
     '1711843200000',
   ])('reads the day %s', (text) => {
-    expect(parseTime(text, 'date')).toBe(MARCH_31);
+    expect(readDate(text, 'date')).toBe(MARCH_31);
   });
 
   it.each([
@@ -36,7 +36,7 @@ describe('dates', () => {
     '20240331T140500Z',
     '45382,5868056',
   ])('reads the time %s', (text) => {
-    expect(parseTime(text, 'date')).toBe(MARCH_31 + (14 * 60 + 5) * 60_000);
+    expect(readDate(text, 'date')).toBe(MARCH_31 + (14 * 60 + 5) * 60_000);
   });
 
   it.each([
@@ -48,7 +48,7 @@ describe('dates', () => {
     '2024-03-31 10:00 XYZ',
     '31 Foo 2024',
   ])('refuses %s', (text) => {
-    expect(() => parseTime(text, 'date')).toThrow(/not a date/);
+    expect(() => readDate(text, 'date')).toThrow(/not a date/);
   });
 });
 

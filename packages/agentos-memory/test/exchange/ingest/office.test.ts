@@ -218,3 +218,41 @@ it('refuses a document that would unzip past the limit, before unzipping', async
     await expect(read(`a.${extension}`, zip)).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
   }
 });
+
+it('reads each slide of an OpenDocument presentation, with its notes and without its furniture', async () => {
+  const frame = (role, content) =>
+    `<draw:frame presentation:class="${role}"><draw:text-box>${content}</draw:text-box></draw:frame>`;
+  const line = (text) => `<text:p>${text}</text:p>`;
+  const item = (text) => `<text:list-item>${line(text)}</text:list-item>`;
+  const odp = zipOf({
+    'content.xml': `<office:document-content><office:body><office:presentation>
+      <draw:page>
+        ${frame('outline', `<text:list>${item('Beans')}${item('Peas')}</text:list>`)}
+        ${frame('title', line('Sowing'))}${frame('page-number', line('1'))}
+        <presentation:notes><draw:page-thumbnail/>${frame('notes', line('Mind the frost'))}</presentation:notes>
+      </draw:page>
+      <draw:page>
+        <draw:g><draw:custom-shape>${line('Water daily')}</draw:custom-shape></draw:g>
+        <draw:frame><draw:image><text:p/></draw:image><svg:desc>A green can</svg:desc></draw:frame>
+      </draw:page>
+    </office:presentation></office:body></office:document-content>`,
+  });
+  expect((await read('a.odp', odp)).chunks).toMatchObject([
+    { slide: 1, heading: 'Sowing', text: 'Sowing\n\n- Beans\n- Peas\n\nNotes: Mind the frost' },
+    { slide: 2, heading: undefined, text: 'Water daily\n\nA green can' },
+  ]);
+});
+
+it('warns of a slide that a damaged PowerPoint file has lost', async () => {
+  const pptx = zipOf({
+    'ppt/presentation.xml':
+      '<presentation><sldIdLst><sldId r:id="r1"/><sldId r:id="r2"/></sldIdLst></presentation>',
+    'ppt/_rels/presentation.xml.rels': linksOf(['slide', 'one.xml'], ['slide', 'two.xml']),
+    'ppt/one.xml': '',
+    'ppt/two.xml': '<sld><sp><p><r><t>Harvest</t></r></p></sp></sld>',
+  });
+  expect(await read('a.pptx', pptx)).toMatchObject({
+    chunks: [{ slide: 2, text: 'Harvest' }],
+    warnings: ['Slide 1 is missing from the file.'],
+  });
+});

@@ -19,7 +19,7 @@ import type { Owner, OwnerInput } from '../../../store/model/trace.ts';
 import type { TraceFilter } from '../../../store/traces/trace-filter.ts';
 import { checkOwner, OWNER_CHECKS } from '../../../store/traces/trace-input.ts';
 import type { TraceStore } from '../../../store/traces/trace-store.ts';
-import { bothEnds } from '../../turn/both-ends.ts';
+import { asQuery } from '../../turn/both-ends.ts';
 import { type AdapterAccess, type AgentMemory, accessTo, ownerIn } from '../access.ts';
 import { itemOf, put, tracesAt, under } from './items.ts';
 import { pageOfNamespaces, passes } from './matching.ts';
@@ -40,7 +40,6 @@ const CHECKS: Checks<TracekeepStoreOptions> = {
 };
 
 const PAGE = 200;
-const LONGEST_QUERY = 2000;
 
 /** The items that a filter admits, the oldest first. */
 async function* scan(traces: TraceStore, filter: TraceFilter): AsyncGenerator<Item> {
@@ -114,7 +113,7 @@ export class TracekeepStore extends BaseStore {
 
     for (let limit = Math.max(wanted, PAGE / 4); query; limit *= 4) {
       const options = { ...under(owner, prefix, true), limit };
-      const hits = await search.recall(bothEnds(query, LONGEST_QUERY), options);
+      const hits = await search.recall(asQuery(query), options);
       found.clear();
       for (const { trace, score } of hits) offer({ ...itemOf(trace), score });
       if (found.size >= wanted || hits.length < limit) break;

@@ -2,8 +2,7 @@ import { isRecord } from '../../../base/input/checks.ts';
 import { derivedId } from '../../records/derived-id.ts';
 import type { Fields } from '../../records/sections.ts';
 import { badRecord, type Entry, type RawRecord } from '../entry.ts';
-import { embeddedJson } from '../loose-fields.ts';
-import { listIn, recordIn, textIn, timeIn } from './chat.ts';
+import { embeddedJson, listIn, recordIn, textIn, timeIn } from '../values.ts';
 
 /** AgentOS's tables, by the names that its JSON export gives them, in the order in which they are read. */
 export const AGENTOS_TABLES = {

@@ -1,10 +1,7 @@
-import { isTracekeepError } from '@tracekeep/sql-storage-core';
-import { isRecord } from '../../../base/input/checks.ts';
 import type { ImportOptions } from '../../jobs/options.ts';
 import { derivedId } from '../../records/derived-id.ts';
-import type { Fields } from '../../records/sections.ts';
-import { parseTime } from '../dates.ts';
 import { badRecord, type Entry, failedEntry } from '../entry.ts';
+import { textIn } from '../values.ts';
 
 /** A conversation as its user last saw it, from either service. */
 export interface Chat {
@@ -22,23 +19,6 @@ export interface Turn {
   text: string;
   time: number | undefined;
   model?: string | undefined;
-}
-
-export const textIn = (value: unknown): string | undefined =>
-  typeof value === 'string' && value.trim() ? value : undefined;
-
-export const recordIn = (value: unknown): Fields => (isRecord(value) ? value : {});
-
-export const listIn = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
-
-/** Exports have null and zero times. A turn without one takes its place from its neighbours. */
-export function timeIn(value: unknown): number | undefined {
-  try {
-    return value ? parseTime(value, 'The time') : undefined;
-  } catch (error) {
-    if (isTracekeepError(error)) return undefined;
-    throw error;
-  }
 }
 
 /** Undefined for the system's and tools' messages, which the user never saw. */

@@ -1,16 +1,8 @@
 import { isRecord } from '../../../base/input/checks.ts';
 import type { Fields } from '../../records/sections.ts';
 import { badRecord } from '../entry.ts';
-import {
-  branchTo,
-  type Chat,
-  listIn,
-  recordIn,
-  roleIn,
-  type Turn,
-  textIn,
-  timeIn,
-} from './chat.ts';
+import { listIn, recordIn, textIn, timeIn } from '../values.ts';
+import { branchTo, type Chat, roleIn, type Turn } from './chat.ts';
 
 /** Reasoning, custom instructions and what tools saw: never part of the visible conversation. */
 const UNSEEN =

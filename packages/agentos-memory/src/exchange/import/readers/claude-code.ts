@@ -1,5 +1,5 @@
 import type { Fields } from '../../records/sections.ts';
-import { listIn, recordIn, textIn, timeIn } from './chat.ts';
+import { listIn, recordIn, textIn, timeIn } from '../values.ts';
 import { HELPER_LINES, OTHER_LINES, type Session, TOOL_LINES, withoutTagged } from './session.ts';
 
 /** What the client, and not the person, puts into a message of the user's. */

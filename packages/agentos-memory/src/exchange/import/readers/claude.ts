@@ -1,15 +1,7 @@
 import type { Fields } from '../../records/sections.ts';
 import { badRecord } from '../entry.ts';
-import {
-  branchTo,
-  type Chat,
-  listIn,
-  recordIn,
-  roleIn,
-  type Turn,
-  textIn,
-  timeIn,
-} from './chat.ts';
+import { listIn, recordIn, textIn, timeIn } from '../values.ts';
+import { branchTo, type Chat, roleIn, type Turn } from './chat.ts';
 
 export function claudeChat(conversation: Fields): Chat {
   const { chat_messages, current_leaf_message_uuid } = conversation;

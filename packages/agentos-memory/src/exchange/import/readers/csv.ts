@@ -1,6 +1,6 @@
 import { MemoryError } from '../../../base/errors.ts';
 import { type CsvTable, readCsv } from '../../files/csv.ts';
-import type { SourceFile } from '../../files/source-file.ts';
+import type { StreamedFile } from '../../files/source-file.ts';
 import { unguardCell } from '../../records/csv-cell.ts';
 import type { Fields } from '../../records/sections.ts';
 import {
@@ -25,7 +25,7 @@ export async function looksLikeCsv(head: string): Promise<boolean> {
   );
 }
 
-export async function readCsvFile(file: SourceFile, context: ReadContext): Promise<Reading> {
+export async function readCsvFile(file: StreamedFile, context: ReadContext): Promise<Reading> {
   const text = textOf(file, context);
   const table = await readCsv(text, { isHeader });
   const { header } = table;

@@ -1,7 +1,7 @@
 import { isTracekeepError } from '@tracekeep/sql-storage-core';
 import { MemoryError } from '../../../base/errors.ts';
 import { checkLabel, checkOptions, integerFrom, isRecord } from '../../../base/input/checks.ts';
-import { extensionOf, type SourceFile } from '../../files/source-file.ts';
+import type { StreamedFile } from '../../files/source-file.ts';
 import type { ImportFormat } from '../../jobs/options.ts';
 import { JSON_FORMAT, JSON_VERSION } from '../../records/json-format.ts';
 import {
@@ -19,10 +19,11 @@ import {
   textOf,
   unknownFormat,
 } from '../entry.ts';
-import { type JsonItem, jsonItems, jsonLines, jsonWhole } from '../json-stream.ts';
+import { isJsonLines, type JsonItem, jsonItems, jsonLines, jsonWhole } from '../json-stream.ts';
 import { dateOrderFinder, fieldNamed, looseTrace } from '../loose-fields.ts';
+import { recordIn } from '../values.ts';
 import { AGENTOS_TABLES, type AgentOsRow, type AgentOsTable, agentOsEntries } from './agentos.ts';
-import { chatEntries, recordIn } from './chat.ts';
+import { chatEntries } from './chat.ts';
 import { chatGptChat } from './chatgpt.ts';
 import { claudeChat } from './claude.ts';
 import { isMcpRecord, mcpEntries } from './mcp.ts';
@@ -38,11 +39,11 @@ interface Outline {
 /** How many records may be unrecognisable before the format is. */
 const RECORDS_TO_TRY = 100;
 
-const LINES = /^\s*\{.*\}[ \t]*\n\s*\{|(^|\n)\{"type": ?"(entity|relation)".*\n/;
+const MCP_LINE = /(^|\n)\{"type": ?"(entity|relation)".*\n/;
 
 /** Everything that is written in JSON. `head` is the start of the file's text. */
 export async function readJsonFile(
-  file: SourceFile,
+  file: StreamedFile,
   head: string,
   context: ReadContext,
 ): Promise<Reading> {
@@ -50,11 +51,9 @@ export async function readJsonFile(
     (split: typeof jsonItems): Items =>
     (counted) =>
       split(file.name, textOf(file, context, counted));
-  const namedLines =
-    /^(jsonl|ndjson)$/.test(extensionOf(file)) || context.options.format === 'jsonl';
   const start = head.trimStart()[0];
   if (start === '[') return readRecords(file, through(jsonItems), context);
-  if (namedLines || LINES.test(head))
+  if (context.options.format === 'jsonl' || isJsonLines(file, head) || MCP_LINE.test(head))
     return readRecords(file, through(jsonLines), context, 'jsonl');
   if (start !== '{') throw unknownFormat(file.name, 'does not hold a JSON object or list');
 
@@ -130,7 +129,7 @@ async function* inOrder(
   if (fault) throw fault;
 }
 
-function readOwnExport(file: SourceFile, members: Outline['members'], items: Items): Reading {
+function readOwnExport(file: StreamedFile, members: Outline['members'], items: Items): Reading {
   const version = integerFrom(1)(members.get('version'), `The version of ${file.name}`);
   if (version > JSON_VERSION) {
     throw new MemoryError(
@@ -170,7 +169,7 @@ function formatOf(record: Fields): ImportFormat | undefined {
 
 /** A series of records, whose format the first that is recognisable tells. */
 async function readRecords(
-  file: SourceFile,
+  file: StreamedFile,
   items: Items,
   context: ReadContext,
   plain: ImportFormat = 'json',

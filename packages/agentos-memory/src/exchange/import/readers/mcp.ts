@@ -3,7 +3,7 @@ import { derivedId } from '../../records/derived-id.ts';
 import type { Fields } from '../../records/sections.ts';
 import { badRecord, type Entry, failedEntry, type RawRecord } from '../entry.ts';
 import type { JsonItem } from '../json-stream.ts';
-import { recordIn } from './chat.ts';
+import { recordIn } from '../values.ts';
 
 export function isMcpRecord({ type, entityType, relationType }: Fields): boolean {
   return (

@@ -1,11 +1,12 @@
 import { isTracekeepError } from '@tracekeep/sql-storage-core';
 import { isRecord } from '../../../base/input/checks.ts';
+import { DAY_MS } from '../../../base/time.ts';
 import { tooLarge } from '../../files/size.ts';
-import { extensionOf, type SourceFile } from '../../files/source-file.ts';
+import type { StreamedFile } from '../../files/source-file.ts';
 import { TRANSFER_LIMITS } from '../../jobs/limits.ts';
 import { derivedId } from '../../records/derived-id.ts';
 import type { Fields } from '../../records/sections.ts';
-import { parseTime } from '../dates.ts';
+import { readDate } from '../dates.ts';
 import {
   badRecord,
   type Entry,
@@ -17,11 +18,9 @@ import {
   textOf,
   wholeText,
 } from '../entry.ts';
-import { type JsonItem, jsonItems, jsonLines } from '../json-stream.ts';
+import { isJsonLines, type JsonItem, jsonItems, jsonLines } from '../json-stream.ts';
 import { looseTrace } from '../loose-fields.ts';
-import { recordIn } from './chat.ts';
-
-const DAY_MS = 86_400_000;
+import { recordIn } from '../values.ts';
 
 /** A block of `name: value` lines between two rules, which begins with an id. */
 const BLOCK = /^---[ \t]*\n(id:.*\n(?:[\w-]+:.*\n){1,40})---[ \t]*$/gm;
@@ -34,7 +33,7 @@ export function isMem0Markdown(head: string): boolean {
   return blocks.length > 1 && !head.slice(0, blocks[0]?.index).trim();
 }
 
-export async function readMem0Markdown(file: SourceFile, context: ReadContext): Promise<Reading> {
+export async function readMem0Markdown(file: StreamedFile, context: ReadContext): Promise<Reading> {
   const { recordBytes } = TRANSFER_LIMITS;
   if (file.size > recordBytes) throw tooLarge(file.name, recordBytes);
   const [before = '', ...pieces] = (await wholeText(file, context)).split(BLOCK);
@@ -59,15 +58,14 @@ export async function readMem0Markdown(file: SourceFile, context: ReadContext): 
 
 /** What `get_all` gives, as `{ results }`, a list or lines. Gives nothing for JSON of another kind. */
 export async function readMem0Json(
-  file: SourceFile,
+  file: StreamedFile,
   head: string,
   context: ReadContext,
 ): Promise<Reading | undefined> {
   const asked = context.options.format === 'mem0';
   const isEmpty = /^\s*\{\s*"results"\s*:\s*\[\s*\]/.test(head);
   if (!asked && !isEmpty && !/"memory"\s*:/.test(head)) return undefined;
-  const isLines =
-    /^(jsonl|ndjson)$/.test(extensionOf(file)) || /^\s*\{.*\}[ \t]*\n\s*\{/.test(head);
+  const isLines = isJsonLines(file, head);
   const items = (counted: boolean) =>
     (isLines ? jsonLines : jsonItems)(file.name, textOf(file, context, counted));
   const isRecordOfList = ({ inList, member }: JsonItem) =>
@@ -179,7 +177,7 @@ function traceOf(record: Fields): Fields {
   // A day of expiry is the last on which the memory holds.
   if (expires)
     trace.expiresAt =
-      parseTime(expires, 'expiration_date') +
+      readDate(expires, 'expiration_date') +
       (/^\d{4}-\d\d-\d\d$/.test(String(expires)) ? DAY_MS : 0);
   return trace;
 }

@@ -3,8 +3,9 @@ import { MemoryError } from '../../../base/errors.ts';
 import { newId } from '../../../store/brain/ids.ts';
 import { type Note, noteName, propertyLines, readNote } from '../../files/note.ts';
 import { tooLarge } from '../../files/size.ts';
-import type { SourceFile } from '../../files/source-file.ts';
+import type { StreamedFile } from '../../files/source-file.ts';
 import { TRANSFER_LIMITS } from '../../jobs/limits.ts';
+import type { DateOrder } from '../../jobs/options.ts';
 import { derivedId } from '../../records/derived-id.ts';
 import { LINK_PREFIX, MENTIONS, NOTE_MARK, NOTE_VERSION } from '../../records/note-format.ts';
 import type { Fields } from '../../records/sections.ts';
@@ -23,7 +24,7 @@ import { inlineTags, LinkGraph, wikilinks } from './wikilinks.ts';
 
 /** Each note is one trace. In a vault, `#tags` count too, and wikilinks become relations. */
 export async function readNotes(
-  files: SourceFile[],
+  files: StreamedFile[],
   isVault: boolean,
   context: ReadContext,
 ): Promise<Reading> {
@@ -89,7 +90,7 @@ export async function readNotes(
 }
 
 async function noteIn(
-  file: SourceFile,
+  file: StreamedFile,
   context: ReadContext,
   counted: boolean,
 ): Promise<Note | Error> {
@@ -120,9 +121,9 @@ async function hasLinks(notes: AsyncIterable<Note>): Promise<boolean> {
 }
 
 function foreignTrace(
-  file: SourceFile,
-  { data, body, title, aliases }: Note,
-  order: Parameters<typeof looseTrace>[1],
+  file: StreamedFile,
+  { data, body, title, aliases, tags }: Note,
+  order: DateOrder | undefined,
   vault: boolean,
 ): Fields {
   const properties = Object.entries(data).filter(([key]) => fieldNamed(key) !== 'content');
@@ -130,10 +131,7 @@ function foreignTrace(
   // Its name keeps a note without a body apart from others with the same properties.
   const content = body || `${name}\n${propertyLines(data)}`.trim();
   const trace = looseTrace({ content, ...Object.fromEntries(properties) }, order, true);
-  const listed = Array.isArray(trace.tags)
-    ? trace.tags.map((tag) => (typeof tag === 'string' ? tag.replace(/^#/, '') : tag))
-    : [];
-  trace.tags = [...listed.filter(Boolean), ...(vault ? inlineTags(body) : [])];
+  trace.tags = vault ? [...tags, ...inlineTags(body)] : tags;
   const names = title === undefined || title === name ? aliases : [...new Set([...aliases, name])];
   trace.metadata = {
     ...Object(trace.metadata),

@@ -8,8 +8,7 @@ import type { Brain } from '../../../store/brain/brain.ts';
 import { openBrain } from '../../../store/brain/open.ts';
 import { TABLES } from '../../../store/brain/schema/tables.ts';
 import { DEFAULT_AGENT_ID, tenantName } from '../../../store/brain/tenant.ts';
-import { readBytes, type SourceFile } from '../../files/source-file.ts';
-import type { JobParts } from '../../jobs/parts.ts';
+import { readBytes, type StreamedFile } from '../../files/source-file.ts';
 import { forwardOnly } from '../../records/cursors.ts';
 import { rowFields } from '../../records/row-record.ts';
 import { type Fields, SECTIONS, type Section } from '../../records/sections.ts';
@@ -27,8 +26,8 @@ interface Database {
 
 /** Gives `use` the reading of a Tracekeep or AgentOS database, as it is at one moment. */
 export async function withSqliteReading<T>(
-  file: SourceFile,
-  parts: JobParts,
+  file: StreamedFile,
+
   context: ReadContext,
   use: (reading: Reading) => Promise<T>,
 ): Promise<T> {
@@ -43,7 +42,7 @@ export async function withSqliteReading<T>(
         return use(
           await (database.tables.has('brain_meta')
             ? readAgentOs(database, context)
-            : readBrain(database, parts, context)),
+            : readBrain(database, context)),
         );
       },
       { readOnly: true },
@@ -56,8 +55,8 @@ export async function withSqliteReading<T>(
 
 async function readBrain(
   { name, db, tables }: Database,
-  parts: JobParts,
-  { options, progress }: ReadContext,
+
+  { parts, options, progress }: ReadContext,
 ): Promise<Reading> {
   const found = [...tables].flatMap((table) => {
     const match = /^(?:agent_(.+)__)?tracekeep_format$/.exec(table);

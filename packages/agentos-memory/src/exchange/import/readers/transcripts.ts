@@ -2,7 +2,7 @@ import { projectOwner } from '#platform/exchange/files/project';
 import { isRecord } from '../../../base/input/checks.ts';
 import { redactSecrets } from '../../../base/redact/redact.ts';
 import { withoutContext } from '../../../learning/observe/injected.ts';
-import type { SourceFile } from '../../files/source-file.ts';
+import type { StreamedFile } from '../../files/source-file.ts';
 import { derivedId } from '../../records/derived-id.ts';
 import type { Fields } from '../../records/sections.ts';
 import {
@@ -15,10 +15,10 @@ import {
   untilFault,
 } from '../entry.ts';
 import { type JsonItem, jsonLines } from '../json-stream.ts';
-import { embeddedJson } from '../loose-fields.ts';
-import { listIn, recordIn } from './chat.ts';
+import { embeddedJson, listIn, recordIn } from '../values.ts';
 import { takeClaudeCodeLine } from './claude-code.ts';
 import { takeCodexLine } from './codex.ts';
+import { ObservedTurns } from './observed-turns.ts';
 import { OTHER_LINES, type Session, type SessionTurn, type TranscriptFormat } from './session.ts';
 
 /** Which coding agent wrote a file that begins with `head`, if one did. */
@@ -50,10 +50,11 @@ export function transcriptFormat(head: string): TranscriptFormat | undefined {
 
 /** Each file is one conversation, and belongs to the project in which it took place. */
 export function readTranscripts(
-  files: Map<SourceFile, TranscriptFormat>,
+  files: Map<StreamedFile, TranscriptFormat>,
   context: ReadContext,
 ): Reading {
-  async function* one(file: SourceFile, format: TranscriptFormat): AsyncGenerator<Entry> {
+  const observed = new ObservedTurns(context.parts.brain);
+  async function* one(file: StreamedFile, format: TranscriptFormat): AsyncGenerator<Entry> {
     const session: Session = { turns: [] };
     const take = format === 'codex' ? takeCodexLine : takeClaudeCodeLine;
     let broken: JsonItem | undefined;
@@ -65,7 +66,7 @@ export function readTranscripts(
     }
     if (broken && session.id === undefined) yield failedEntry(broken.position, broken.error);
     else if (broken) ignore(context, 'last lines that are still being written');
-    yield* sessionEntries(session, format, file.name, context);
+    yield* sessionEntries(session, format, file.name, context, observed);
   }
   async function* entries(): AsyncGenerator<Entry> {
     for (const [file, format] of files) yield* untilFault(file.name, one(file, format));
@@ -73,12 +74,13 @@ export function readTranscripts(
   return { format: [...files.values()][0] ?? 'claude-code', entries: entries() };
 }
 
-function* sessionEntries(
+async function* sessionEntries(
   session: Session,
   importedFrom: TranscriptFormat,
   position: string,
   context: ReadContext,
-): Generator<Entry> {
+  observed: ObservedTurns,
+): AsyncGenerator<Entry> {
   const { scope, scopeId, redact = true } = context.options;
   const clean = (text: string) => (redact ? redactSecrets(text) : text).trim();
   const turns = session.turns.flatMap((turn) => {
@@ -110,6 +112,7 @@ function* sessionEntries(
   };
   yield { position, read: () => [['conversations', conversation]] };
 
+  const twins = await observed.among(turns, owner, threadId);
   let sentAt = start;
   for (const [at, turn] of turns.entries()) {
     const { role, model, parts, branch } = turn;
@@ -126,14 +129,19 @@ function* sessionEntries(
       parts[0] ?? '',
     );
     const metadata = { role, importedFrom, folder: session.folder, gitBranch: branch };
-    const trace = withGrowth(turn, { ...owner, id, author: role, threadId, occurredAt, metadata });
+    const fields = { ...owner, id, author: role, threadId, occurredAt, metadata };
+    const twin = twins.get(turn);
+    // With the identity of the hook's trace, the merge knows it for a duplicate.
+    const trace = twin
+      ? { ...fields, content: twin.content, threadId: twin.threadId, occurredAt: twin.occurredAt }
+      : withGrowth(turn, fields);
     const message = {
       id: derivedId(id, threadId, String(parts.length)),
       traceId: id,
       conversationId: threadId,
       arrival: at + 1,
       role,
-      content: trace.content,
+      content: parts.join('\n\n'),
       model,
       sentAt,
     };

@@ -1,4 +1,4 @@
-import { noteName } from '../../files/note.ts';
+import { NOTE_FILE, noteName } from '../../files/note.ts';
 import { derivedId } from '../../records/derived-id.ts';
 import type { Fields } from '../../records/sections.ts';
 import type { Entry, RawRecord } from '../entry.ts';
@@ -21,10 +21,8 @@ export function inlineTags(text: string): string[] {
   return Array.from(prose.matchAll(TAG), ([, tag = '']) => tag).filter((tag) => /\p{L}/u.test(tag));
 }
 
-const withoutExtension = (path: string) => path.replace(/\.(md|markdown)$/i, '');
-
 // macOS stores file names decomposed, and links are typed composed.
-const keyOf = (path: string) => withoutExtension(path).normalize('NFC').toLowerCase();
+const keyOf = (path: string) => path.replace(NOTE_FILE, '').normalize('NFC').toLowerCase();
 
 interface Node {
   path: string;

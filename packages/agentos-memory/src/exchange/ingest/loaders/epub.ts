@@ -1,7 +1,7 @@
 import { MemoryError } from '../../../base/errors.ts';
 import { decodeText } from '../../files/decode.ts';
 import { visibleBlocks } from './markup/html.ts';
-import { childOf, type Element, findAll, parseTree, prune, textIn } from './markup/tree.ts';
+import { childOf, type Element, findAll, lineIn, parseTree, prune } from './markup/tree.ts';
 import { Archive, resolvePart } from './office/archive.ts';
 import type { DocumentBlock, LoadedDocument, SourceFile } from './types.ts';
 
@@ -14,8 +14,6 @@ interface Chapter {
   anchor: string | undefined;
   label: string;
 }
-
-const oneLine = (element: Element | undefined) => textIn(element).replace(/\s+/g, ' ').trim();
 
 /** A book in reading order. Each block says its chapter, as the table of contents names it. */
 export function loadEpub(file: SourceFile): LoadedDocument {
@@ -77,10 +75,10 @@ export function loadEpub(file: SourceFile): LoadedDocument {
     }
   }
   const author = findAll(childOf(book, 'metadata'), 'creator')
-    .map(oneLine)
+    .map(lineIn)
     .filter(Boolean)
     .join(', ');
-  const title = oneLine(findAll(childOf(book, 'metadata'), 'title')[0]);
+  const title = lineIn(findAll(childOf(book, 'metadata'), 'title')[0]);
   return { title, content, metadata: author ? { author } : {}, warnings };
 }
 
@@ -116,7 +114,7 @@ function chaptersIn(archive: Archive, from: string): Chapter[] {
     for (const entry of entries) {
       const link = childOf(entry, 'content') ?? findAll(entry, 'a')[0];
       const target = link?.attributes.src ?? link?.attributes.href ?? '';
-      const label = oneLine(childOf(entry, 'navLabel') ?? link);
+      const label = lineIn(childOf(entry, 'navLabel') ?? link);
       const path = resolvePart(from, target);
       if (label && path !== outerPath) chapters.push({ path, anchor: target.split('#')[1], label });
       // The only entry at the top is the book itself.

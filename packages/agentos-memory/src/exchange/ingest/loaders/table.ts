@@ -14,7 +14,7 @@ const LONGEST_REPEATED = 200;
 const MOST_COVERED_CELLS = 200_000;
 
 /** Gives each cell its column. A merged cell's text stands in every place that it covers. */
-export function gridOf(rows: readonly Cell[][]): string[][] {
+function gridOf(rows: readonly Cell[][]): string[][] {
   const grid: string[][] = rows.map(() => []);
   let covered = 0;
   for (const [top, cells] of rows.entries()) {

@@ -15,7 +15,7 @@ export interface SourceFile {
 /** Where in its file a block or a chunk is. No chunk spans two pages, sheets, slides or chapters. */
 export type Place = Pick<TraceSource, (typeof PLACE_FIELDS)[number]>;
 
-export const PLACE_FIELDS = [
+const PLACE_FIELDS = [
   'page',
   'sheet',
   'row',

@@ -1,8 +1,8 @@
+import { groupBy } from '../../../base/group-by.ts';
 import type { Brain } from '../../../store/brain/brain.ts';
 import { selectTraces } from '../../../store/traces/select.ts';
 import type { Candidate } from '../candidate.ts';
 import type { Chunk } from '../chunking/chunk.ts';
-import { groupBy } from '../group-by.ts';
 import type { KnownFile } from './state.ts';
 
 export const digestOf = ({ content_hash }: KnownFile): string => content_hash.slice(0, 32);

@@ -1,7 +1,7 @@
 import type { DocumentBlock, LoadedDocument, SourceFile } from '../types.ts';
 import { declaresArticle, keepArticle } from './article.ts';
 import { htmlBlocks } from './html-blocks.ts';
-import { childrenOf, type Element, findAll, parseTree, prune, textIn } from './tree.ts';
+import { childrenOf, type Element, findAll, lineIn, parseTree, prune, textIn } from './tree.ts';
 
 const names = (list: string) => new Set(list.split(' '));
 const NEVER_TEXT = names(
@@ -37,7 +37,7 @@ export function visibleBlocks(page: Element): DocumentBlock[] {
   return htmlBlocks([page]);
 }
 
-export function parseHtml(file: SourceFile): Element {
+function parseHtml(file: SourceFile): Element {
   const head = new TextDecoder().decode(file.bytes.subarray(0, 8192));
   const charset = /<meta[^>]{1,200}charset\s*=\s*["']?([\w-]+)/i.exec(head)?.[1];
   return parseTree(file.text(charset), file.name);
@@ -45,9 +45,7 @@ export function parseHtml(file: SourceFile): Element {
 
 function titleOf(page: Element): string {
   const titles = findAll(page, ({ name }) => name === 'title' || name === 'svg');
-  return textIn(titles.find(({ name }) => name === 'title'))
-    .replace(/\s+/g, ' ')
-    .trim();
+  return lineIn(titles.find(({ name }) => name === 'title'));
 }
 
 const isMain = ({ name, attributes }: Element) => name === 'main' || attributes.role === 'main';

@@ -30,9 +30,14 @@ export function grouped(text: string): string {
 
 export type Effect = 'raised' | 'lowered' | 'struck';
 
+export interface Run {
+  text: string;
+  effect?: Effect;
+}
+
 /** Joins runs of text. Programs cut a word into runs at will, so like neighbours count as one. */
-export function joinRuns(runs: readonly { text: string; effect?: Effect }[]): string {
-  const merged: { text: string; effect?: Effect }[] = [];
+export function joinRuns(runs: readonly Run[]): string {
+  const merged: Run[] = [];
   for (const run of runs) {
     const last = merged.at(-1);
     if (last && last.effect === run.effect) last.text += run.text;

@@ -139,3 +139,7 @@ export function prune(parent: Element, test: (element: Element) => boolean): voi
   parent.children = parent.children.filter((node) => typeof node === 'string' || !test(node));
   for (const child of childrenOf(parent)) prune(child, test);
 }
+
+export function lineIn(element: Element | undefined): string {
+  return textIn(element).replace(/\s+/g, ' ').trim();
+}

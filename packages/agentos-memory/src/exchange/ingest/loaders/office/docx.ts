@@ -1,5 +1,5 @@
 import { codePoint } from 'dingbat-to-unicode';
-import { type Effect, joinRuns } from '../markup/scripts.ts';
+import { type Effect, joinRuns, type Run } from '../markup/scripts.ts';
 import { childOf, childrenOf, type Element, findAll, textIn } from '../markup/tree.ts';
 import { type BlockCell, tableOrLayout } from '../table.ts';
 import type { DocumentBlock, LoadedDocument, SourceFile } from '../types.ts';
@@ -64,7 +64,7 @@ class WordReader {
 
   /** With its text boxes after it. */
   #paragraph(paragraph: Element): Paragraph[] {
-    const runs: { text: string; effect?: Effect }[] = [];
+    const runs: Run[] = [];
     const boxes: Element[] = [];
     const visit = (element: Element, effect?: Effect): void => {
       const text = this.#leafText(element);

@@ -1,13 +1,20 @@
 import { MemoryError } from '../../../../base/errors.ts';
 import { formatCounter, HTML_COUNTERS } from '../markup/counters.ts';
 import { mathMlText } from '../markup/math-ml.ts';
-import { type Effect, joinRuns } from '../markup/scripts.ts';
-import { childOf, childrenOf, type Element, findAll, type Node, textIn } from '../markup/tree.ts';
+import { type Effect, joinRuns, type Run } from '../markup/scripts.ts';
+import {
+  childOf,
+  childrenOf,
+  type Element,
+  findAll,
+  lineIn,
+  type Node,
+  textIn,
+} from '../markup/tree.ts';
 import { tableOrLayout } from '../table.ts';
 import type { DocumentBlock, LoadedDocument, SourceFile } from '../types.ts';
 import { Archive, resolvePart } from './archive.ts';
-import { joinParagraphs, labelled, notesBlock, type Paragraph } from './paragraphs.ts';
-import { onSlide } from './pptx.ts';
+import { joinParagraphs, labelled, notesBlock, onSlide, type Paragraph } from './paragraphs.ts';
 import { Workbook } from './workbook.ts';
 
 /** Deleted text, comments, and what only the program needs. */
@@ -99,6 +106,8 @@ class Reader {
     if (NO_TEXT.test(name) || FURNITURE.test(attributes.class ?? '')) return [];
     if (name === 'p' || name === 'h') return this.#paragraph(element, label);
     if (name === 'list') return this.#list(element);
+    // What a picture shows, where it stands in no paragraph.
+    if (name === 'title' || name === 'desc') return [{ text: lineIn(element) }];
     if (name === 'table') {
       const cellOf = (cell: Element) => {
         const read = {
@@ -120,7 +129,7 @@ class Reader {
 
   /** With its frames after it. */
   #paragraph(paragraph: Element, label?: string): Paragraph[] {
-    const runs: { text: string; effect?: Effect }[] = [];
+    const runs: Run[] = [];
     const boxes: Element[] = [];
     const visit = (node: Node, effect?: Effect): void => {
       const text = typeof node === 'string' ? node.replace(/[ \t\n]+/g, ' ') : this.#leafText(node);

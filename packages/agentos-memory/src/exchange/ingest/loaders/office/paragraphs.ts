@@ -35,3 +35,9 @@ export function notesBlock(notes: readonly DocumentBlock[][]): DocumentBlock {
   const lines = notes.map((blocks, at) => `${at + 1}. ${blocks.map(({ text }) => text).join(' ')}`);
   return { text: lines.join('\n') };
 }
+
+/** Puts the title first. A slide without one must not go under that of the slide before. */
+export function onSlide(blocks: DocumentBlock[], slide: number): DocumentBlock[] {
+  const isTitle = ({ kind }: DocumentBlock) => Number(kind === 'heading');
+  return blocks.sort((a, b) => isTitle(b) - isTitle(a)).map((block) => ({ ...block, slide }));
+}

@@ -1,11 +1,11 @@
 import { formatCounter } from '../markup/counters.ts';
-import { type Effect, joinRuns } from '../markup/scripts.ts';
+import { joinRuns, type Run } from '../markup/scripts.ts';
 import { childOf, childrenOf, type Element, findAll, prune, textIn } from '../markup/tree.ts';
 import { tableBlock } from '../table.ts';
 import type { DocumentBlock, LoadedDocument, SourceFile } from '../types.ts';
 import { Archive, type Link, linkOfType } from './archive.ts';
 import { equationText } from './equation.ts';
-import { labelled } from './paragraphs.ts';
+import { labelled, onSlide } from './paragraphs.ts';
 
 /** Placeholders that repeat on every slide. */
 const FURNITURE = /^(sldNum|dt|ftr|hdr|sldImg)$/;
@@ -15,24 +15,23 @@ export function loadPptx(file: SourceFile): LoadedDocument {
   const archive = new Archive(file);
   const { root, links } = archive.main('ppt/presentation.xml');
   if (root.name !== 'presentation') throw new Error('it is not a presentation');
+  const warnings: string[] = [];
   const content = childrenOf(childOf(root, 'sldIdLst')).flatMap(({ attributes }, at) => {
     const path = links.find(({ id }) => id === attributes['r:id'])?.path;
-    if (!path) return [];
+    const slide = archive.xml(path);
+    if (!path || !slide) {
+      warnings.push(`Slide ${at + 1} is missing from the file.`);
+      return [];
+    }
     const own = archive.links(path);
     const notes = shapeBlocks(archive.xml(linkOfType(own, 'notesSlide')), archive, []);
     const said = notes.map(({ text }) => text).join('\n');
     return onSlide(
-      [...shapeBlocks(archive.xml(path), archive, own), { text: labelled('Notes:', said) }],
+      [...shapeBlocks(slide, archive, own), { text: labelled('Notes:', said) }],
       at + 1,
     );
   });
-  return { content };
-}
-
-/** Puts the title first. A slide without one must not go under that of the slide before. */
-export function onSlide(blocks: DocumentBlock[], slide: number): DocumentBlock[] {
-  const isTitle = ({ kind }: DocumentBlock) => Number(kind === 'heading');
-  return blocks.sort((a, b) => isTitle(b) - isTitle(a)).map((block) => ({ ...block, slide }));
+  return { content, warnings };
 }
 
 function shapeBlocks(slide: Element | undefined, archive: Archive, links: Link[]): DocumentBlock[] {
@@ -86,7 +85,7 @@ function bodyText(body: Element | undefined): string {
   return lines.filter(Boolean).join('\n');
 }
 
-function runOf(run: Element): { text: string; effect?: Effect } {
+function runOf(run: Element): Run {
   if (run.name === 'br') return { text: '\n' };
   const [equation] = findAll(run, 'oMath');
   if (equation) return { text: equationText(equation) };

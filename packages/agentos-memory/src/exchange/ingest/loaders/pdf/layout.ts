@@ -1,4 +1,4 @@
-import { groupBy } from '../../group-by.ts';
+import { groupBy } from '../../../../base/group-by.ts';
 import type { DocumentBlock } from '../types.ts';
 import type { PdfLine } from './lines.ts';
 

@@ -1,4 +1,4 @@
-import { groupBy } from '../../group-by.ts';
+import { groupBy } from '../../../../base/group-by.ts';
 import { raised } from '../markup/scripts.ts';
 import { attachAccents, mendLigatures } from './glyphs.ts';
 import type { PdfAnnotation, PdfItem, PdfPage } from './pages.ts';

@@ -5,12 +5,14 @@ import { addConfigCommands } from './commands/config.ts';
 import { addDoctorCommand } from './commands/doctor.ts';
 import { addDocumentCommands } from './commands/documents.ts';
 import { addGraphCommands } from './commands/graph.ts';
+import { addIngestCommands } from './commands/ingest.ts';
 import { addMcpCommand } from './commands/mcp.ts';
 import { addMigrateCommand } from './commands/migrate.ts';
 import { addObserveCommands } from './commands/observe.ts';
 import { addReadCommands } from './commands/read-traces.ts';
 import { addRemoveCommands } from './commands/remove-traces.ts';
-import { addServeCommands } from './commands/serve.ts';
+import { addServeCommand } from './commands/serve.ts';
+import { addTokenCommands } from './commands/tokens.ts';
 import { addTransferCommands } from './commands/transfer.ts';
 import { addUpkeepCommands } from './commands/upkeep.ts';
 import { addWriteCommands } from './commands/write-traces.ts';
@@ -51,6 +53,7 @@ export function createProgram(): Command {
   addReadCommands(memory);
   addObserveCommands(memory);
   addRemoveCommands(memory);
+  addIngestCommands(memory);
   addDocumentCommands(memory);
   addTransferCommands(memory);
   addGraphCommands(memory);
@@ -58,7 +61,8 @@ export function createProgram(): Command {
   addUpkeepCommands(memory);
   addCodingAgentCommands(program);
   addMcpCommand(program);
-  addServeCommands(program);
+  addServeCommand(program);
+  addTokenCommands(program);
   addDoctorCommand(program);
   addConfigCommands(program);
   program.on('command:*', ([name]: string[]) => {

@@ -2,13 +2,9 @@ import { Argument, type Command, Option } from 'commander';
 import { CommandError } from '../exit.ts';
 import { CLIENT_NAMES, type ClientName } from '../hooks/clients.ts';
 import type { SetupFlags } from '../setup/set-up.ts';
-import { addCommand, brainFlags, commonFlags, yesFlag } from './flags.ts';
+import { addCommand, brainFlags, commonFlags, homeFlag, yesFlag } from './flags.ts';
 
 const clientArgument = () => new Argument('<client>', 'the coding agent').choices(CLIENT_NAMES);
-
-export function homeFlag(): Option {
-  return new Option('--home <folder>', 'as WUNDERLAND_HOME, which a client may not pass on');
-}
 
 export function addCodingAgentCommands(program: Command): void {
   addCommand(program, 'setup', {

@@ -2,27 +2,25 @@ import { resolve } from 'node:path';
 import type { ListDocumentsOptions, Owner } from '@tracekeep/agentos-memory';
 import { type Command, Option } from 'commander';
 import { CommandError } from '../exit.ts';
+import { namedOwner } from '../owner.ts';
 import { withMemory } from '../session.ts';
 import { userPath } from '../settings/files.ts';
+import { dayWriter } from '../settings/time-zone.ts';
 import { colour } from '../terminal/colour.ts';
 import { confirm } from '../terminal/confirm.ts';
 import { printResult } from '../terminal/output.ts';
 import { headed } from '../terminal/table.ts';
-import { count, day, oneLine } from '../terminal/text.ts';
+import { count, oneLine } from '../terminal/text.ts';
 import {
   addCommand,
   type CommonFlags,
   commonFlags,
   limitFlag,
-  namedOwner,
   ownerFlags,
   yesFlag,
 } from './flags.ts';
-import { addIngestCommands } from './ingest.ts';
 
 export function addDocumentCommands(memory: Command): void {
-  addIngestCommands(memory);
-
   const documents = memory
     .command('documents')
     .description('list or remove what has been ingested');
@@ -39,6 +37,7 @@ export function addDocumentCommands(memory: Command): void {
     examples: ['memory documents'],
   }).action(async (flags: CommonFlags & ListDocumentsOptions) => {
     const found = await withMemory(flags, 'empty', (mem, options) => mem.documents.list(options));
+    const day = dayWriter();
     printResult(flags, found, () =>
       found.length === 0
         ? 'No documents.'

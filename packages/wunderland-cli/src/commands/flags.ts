@@ -1,4 +1,4 @@
-import { MEMORY_SCOPES, MEMORY_TYPES, type Owner } from '@tracekeep/agentos-memory';
+import { MEMORY_SCOPES, MEMORY_TYPES } from '@tracekeep/agentos-memory';
 import { type Command, Option } from 'commander';
 import { toCommaList, toJsonObject, toNumber, toTime } from './flag-values.ts';
 
@@ -46,6 +46,10 @@ export function commonFlags(): Option[] {
   return [...brainFlags(), jsonFlag()];
 }
 
+export function homeFlag(): Option {
+  return new Option('--home <folder>', 'as WUNDERLAND_HOME, which a client may not pass on');
+}
+
 export function jsonFlag(): Option {
   return new Option('--json', 'print the result as JSON');
 }
@@ -59,11 +63,6 @@ export function ownerFlags(): Option[] {
     new Option('--scope <scope>', 'the kind of owner').choices(MEMORY_SCOPES),
     new Option('--scope-id <id>', "the owner, such as a user's id"),
   ];
-}
-
-/** The owner that the flags name, without the undefined keys that the library warns of. */
-export function namedOwner({ scope, scopeId }: Partial<Owner>): Partial<Owner> {
-  return { ...(scope && { scope }), ...(scopeId !== undefined && { scopeId }) };
 }
 
 export function tagsFlag(description: string): Option {

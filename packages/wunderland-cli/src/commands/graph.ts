@@ -10,11 +10,14 @@ import type {
 } from '@tracekeep/agentos-memory';
 import { type Command, Option } from 'commander';
 import { CommandError } from '../exit.ts';
+import { namedOwner } from '../owner.ts';
 import { withMemory } from '../session.ts';
 import { colour } from '../terminal/colour.ts';
 import { confirm } from '../terminal/confirm.ts';
+import { flagFor } from '../terminal/flag-terms.ts';
 import { longWork } from '../terminal/long-work.ts';
 import { printResult } from '../terminal/output.ts';
+import { commandLine } from '../terminal/shell.ts';
 import { headed, table } from '../terminal/table.ts';
 import { count, oneLine, shorten } from '../terminal/text.ts';
 import { toCommaList, toJsonObject, toNumber, toTime } from './flag-values.ts';
@@ -24,7 +27,6 @@ import {
   type CommonFlags,
   commonFlags,
   limitFlag,
-  namedOwner,
   ownerFlags,
   yesFlag,
 } from './flags.ts';
@@ -33,14 +35,11 @@ import { wholeId } from './trace-id.ts';
 /** The command that adds an entity to the same brain and owner, fit to paste into a shell. */
 function addingCommand(label: string, flags: BrainFlags & Partial<Owner>): string {
   const { scope, scopeId, path, agentId } = flags;
-  const named = Object.entries({ scope, 'scope-id': scopeId, path, 'agent-id': agentId }).flatMap(
-    ([flag, value]) => (value === undefined ? [] : [`--${flag}`, value]),
+  const named = Object.entries({ scope, scopeId, path, agentId }).flatMap(([name, value]) =>
+    value === undefined ? [] : [flagFor(name), value],
   );
   const words = label.startsWith('-') ? [...named, '--', label] : [label, ...named];
-  const quoted = words.map((word) =>
-    /^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`,
-  );
-  return `wunderland memory graph add ${quoted.join(' ')}`;
+  return `wunderland memory graph add ${commandLine(words)}`;
 }
 
 /** People name a node by its label; scripts by its id. */

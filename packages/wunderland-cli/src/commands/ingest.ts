@@ -1,15 +1,13 @@
-import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import type { IngestOptions, IngestResult, Memory } from '@tracekeep/agentos-memory';
+import type { IngestOptions, IngestResult } from '@tracekeep/agentos-memory';
 import { type Command, Option } from 'commander';
 import { CommandError, EXIT } from '../exit.ts';
 import { withMemory } from '../session.ts';
 import { userPath } from '../settings/files.ts';
-import { inFlagTerms } from '../terminal/flag-terms.ts';
 import { longWork } from '../terminal/long-work.ts';
 import { printResult, printWarning } from '../terminal/output.ts';
-import { inert } from '../terminal/text.ts';
 import { faultsOf, ingestView, warningsOf } from '../views/ingest.ts';
+import { keepInStep } from '../watch/keep-in-step.ts';
 import { toList, toNumber } from './flag-values.ts';
 import {
   addCommand,
@@ -21,7 +19,7 @@ import {
   tagsFlag,
   typeFlag,
 } from './flags.ts';
-import { watchFolder } from './watch-folder.ts';
+import { assertExists } from './source-path.ts';
 
 function combined(a: IngestResult, b: IngestResult): IngestResult {
   return {
@@ -33,12 +31,6 @@ function combined(a: IngestResult, b: IngestResult): IngestResult {
     chunksCreated: a.chunksCreated + b.chunksCreated,
     tracesCreated: a.tracesCreated + b.tracesCreated,
   };
-}
-
-/** Before anything is stored, so that one mistyped name changes nothing. */
-export function assertExists(source: string): void {
-  if (existsSync(userPath(source))) return;
-  throw new CommandError(`There is no file or folder "${source}". Check the path.`);
 }
 
 function report(flags: CommonFlags, result: IngestResult): void {
@@ -66,40 +58,6 @@ async function ingest(sources: string[], flags: CommonFlags & IngestOptions): Pr
     }),
   );
   report(flags, result);
-}
-
-/** Says what each sync changed, and each fault once, until Ctrl-C. Only the first sync's failure ends it. */
-async function keepInStep(
-  mem: Memory,
-  folder: string,
-  options: IngestOptions,
-  json: boolean | undefined,
-): Promise<void> {
-  const stop = new AbortController();
-  const { signal } = stop;
-  const onSignal = () => stop.abort();
-  let told: Set<string> | undefined;
-  const tell = (messages: string[]) => {
-    for (const message of messages) if (!told?.has(message)) printWarning(message);
-    told = new Set(messages);
-  };
-  process.once('SIGINT', onSignal).once('SIGTERM', onSignal);
-  await watchFolder(folder, signal, async () => {
-    try {
-      const result = await mem.ingest(folder, { ...options, signal });
-      if (!told || result.succeeded.length > result.unchanged.length || result.removed?.length) {
-        if (json) process.stdout.write(`${inert(JSON.stringify(result))}\n`);
-        else printResult({}, told ? { ...result, skipped: [] } : result, ingestView);
-      }
-      tell([...warningsOf(result), ...faultsOf(result)]);
-      return new Set(result.skipped.map(({ path }) => path));
-    } catch (error) {
-      if (!signal.aborted && !told) throw error;
-      if (!signal.aborted)
-        tell([`${inFlagTerms((error as Error).message, error)} Still watching.`]);
-      return new Set();
-    }
-  }).finally(() => process.off('SIGINT', onSignal).off('SIGTERM', onSignal));
 }
 
 function readingFlags(): Option[] {

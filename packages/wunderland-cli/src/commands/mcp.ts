@@ -2,8 +2,7 @@ import { type Owner, projectOwner } from '@tracekeep/agentos-memory';
 import { type Command, Option } from 'commander';
 import { withMemory } from '../session.ts';
 import { userPath } from '../settings/files.ts';
-import { homeFlag } from './coding-agents.ts';
-import { addCommand, type BrainFlags, brainFlags, ownerFlags } from './flags.ts';
+import { addCommand, type BrainFlags, brainFlags, homeFlag, ownerFlags } from './flags.ts';
 
 interface McpFlags extends BrainFlags, Partial<Owner> {
   project?: string | true;

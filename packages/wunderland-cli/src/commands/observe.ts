@@ -8,6 +8,7 @@ import {
 import { type Command, Option } from 'commander';
 import { usageError } from '../exit.ts';
 import { configFor, withMemory } from '../session.ts';
+import { keyVariable, OPENAI_URL } from '../settings/openai.ts';
 import { printResult } from '../terminal/output.ts';
 import { readStdin } from '../terminal/stdin.ts';
 import { count, inert, oneLine } from '../terminal/text.ts';
@@ -83,9 +84,8 @@ export function addObserveCommands(memory: Command): void {
     ],
     examples: ['memory extract --url http://localhost:11434/v1 --model qwen3'],
   }).action(async (flags: CommonFlags & ModelFlags) => {
-    const { model, url = 'https://api.openai.com/v1' } = flags;
-    // OpenAI's key goes to another address only if the user says so.
-    const variable = flags.apiKeyEnv ?? (flags.url ? undefined : 'OPENAI_API_KEY');
+    const { model, url = OPENAI_URL } = flags;
+    const variable = keyVariable(flags.url, flags.apiKeyEnv);
     const apiKey = (variable && process.env[variable]) || undefined;
     if (variable && !apiKey) throw usageError(`${variable} is not set. Put the key in it.`);
     const extract = createOpenAiExtractor({ url, model, apiKey });

@@ -1,6 +1,7 @@
 import type { Erased, Owner, PurgeFilter } from '@tracekeep/agentos-memory';
 import { type Command, Option } from 'commander';
 import { usageError } from '../exit.ts';
+import { namedOwner } from '../owner.ts';
 import { withMemory } from '../session.ts';
 import { confirm } from '../terminal/confirm.ts';
 import { printResult, printWarning } from '../terminal/output.ts';
@@ -10,7 +11,6 @@ import {
   type CommonFlags,
   commonFlags,
   filterFlags,
-  namedOwner,
   ownerFlags,
   yesFlag,
 } from './flags.ts';

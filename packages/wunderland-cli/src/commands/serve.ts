@@ -1,13 +1,7 @@
-import type { Owner } from '@tracekeep/agentos-memory';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { CommandError, usageError } from '../exit.ts';
 import type { ServeFlags } from '../serve/serve.ts';
 import { withMemory } from '../session.ts';
-import { printResult } from '../terminal/output.ts';
-import { fields, headed } from '../terminal/table.ts';
-import { day, oneLine } from '../terminal/text.ts';
-import { ownerOf } from '../views/traces.ts';
-import { addCommand, type CommonFlags, commonFlags, ownerFlags } from './flags.ts';
+import { addCommand, commonFlags } from './flags.ts';
 
 const DEFAULT_PORT = 7373;
 
@@ -35,11 +29,7 @@ function repeatable(flags: string, description: string, parse: (text: string) =>
   ]);
 }
 
-async function tokensOf(flags: CommonFlags) {
-  return new (await import('../serve/access/tokens.ts')).Tokens(flags);
-}
-
-export function addServeCommands(program: Command): void {
+export function addServeCommand(program: Command): void {
   addCommand(program, 'serve', {
     summary: 'serve the memory over HTTP: REST, MCP and the explorer',
     flags: [
@@ -55,60 +45,5 @@ export function addServeCommands(program: Command): void {
   }).action(async (flags: ServeFlags) => {
     const { serve } = await import('../serve/serve.ts');
     await withMemory(flags, 'create', (mem) => serve(mem, flags));
-  });
-  addTokenCommands(
-    program.command('token').description('manage the tokens that confine a caller of "serve"'),
-  );
-}
-
-function addTokenCommands(token: Command): void {
-  addCommand(token, 'issue', {
-    summary: 'issue a token that reaches one owner only',
-    flags: [...ownerFlags(), new Option('--name <name>', 'what it is for'), ...commonFlags()],
-    examples: ['token issue --scope-id mira --name laptop'],
-  }).action(async (flags: CommonFlags & Partial<Owner> & { name?: string }) => {
-    const { scope, scopeId, name } = flags;
-    if (!scopeId) throw usageError("Name the token's owner with --scope-id.");
-    const { owner } = await withMemory(flags, 'create', async (mem) =>
-      mem.forOwner({ scope, scopeId }),
-    );
-    printResult(flags, (await tokensOf(flags)).issue(owner, name), ({ id, token: secret }) => [
-      `Issued a token for ${ownerOf(owner)}. It is shown only here.`,
-      ...fields({ id, token: secret }),
-    ]);
-  });
-
-  addCommand(token, 'list', {
-    summary: 'list the issued tokens',
-    isDefault: true,
-    flags: commonFlags(),
-    examples: ['token list'],
-  }).action(async (flags: CommonFlags) => {
-    printResult(flags, (await tokensOf(flags)).list(), (grants) =>
-      grants.length === 0
-        ? 'No tokens. "wunderland token issue --scope-id <id>" issues one.'
-        : headed(
-            ['ID', 'ISSUED', 'OWNER', 'NAME'],
-            grants.map((one) => [
-              one.id,
-              day(one.createdAt),
-              ownerOf(one),
-              oneLine(one.name ?? ''),
-            ]),
-          ),
-    );
-  });
-
-  addCommand(token, 'revoke <id>', {
-    summary: 'revoke a token, on a running server too',
-    flags: commonFlags(),
-    examples: ['token revoke <id>'],
-  }).action(async (id: string, flags: CommonFlags) => {
-    if (!(await tokensOf(flags)).revoke(id)) {
-      throw new CommandError(
-        'This brain has no token with that id. "wunderland token" lists them.',
-      );
-    }
-    printResult(flags, { revoked: id }, () => `Revoked ${id}`);
   });
 }

@@ -1,6 +1,6 @@
 import type { Memory, Owner } from '@tracekeep/agentos-memory';
 import { CommandError } from '../exit.ts';
-import { namedOwner } from './flags.ts';
+import { namedOwner } from '../owner.ts';
 
 /**
  * Only the library's own ids are completed. They have one length, so a whole id that is gone never

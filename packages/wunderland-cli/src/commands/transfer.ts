@@ -2,9 +2,7 @@ import {
   EXPORT_FORMATS,
   type ExportOptions,
   IMPORT_FORMATS,
-  type ImportConflict,
   type ImportOptions,
-  type ImportResult,
 } from '@tracekeep/agentos-memory';
 import { type Command, Option } from 'commander';
 import { CommandError, EXIT } from '../exit.ts';
@@ -13,46 +11,11 @@ import { inFlagTerms } from '../terminal/flag-terms.ts';
 import { longWork } from '../terminal/long-work.ts';
 import { printResult, printWarning } from '../terminal/output.ts';
 import { count, oneLine } from '../terminal/text.ts';
+import { conflictView, importView } from '../views/import.ts';
 import { addCommand, type CommonFlags, commonFlags, encodingFlag, ownerFlags } from './flags.ts';
-import { assertExists } from './ingest.ts';
+import { assertExists } from './source-path.ts';
 
 const MOST_ERRORS_SHOWN = 20;
-
-function importView({
-  imported,
-  skipped,
-  added,
-  format,
-  ignored,
-  conflicted,
-}: ImportResult): string[] {
-  const others = Object.entries(added)
-    .filter(([, amount]) => amount > 0)
-    .map(([name, amount]) => `${name}: ${amount}`);
-  const summary = [
-    `Imported ${count(imported, 'memory', 'memories')} from ${format}`,
-    skipped > 0 && `, ${skipped} there already`,
-    conflicted > 0 && `, ${conflicted} in conflict`,
-    others.length > 0 && ` (${others.join(', ')})`,
-  ]
-    .filter(Boolean)
-    .join('');
-  return [
-    summary,
-    ...Object.entries(ignored).map(([kind, amount]) => `  left out, ${oneLine(kind)}: ${amount}`),
-  ];
-}
-
-const CONFLICTS = {
-  edited: 'was edited on both sides',
-  'forgotten-here': 'is forgotten here',
-  'forgotten-there': 'is forgotten in the source',
-};
-
-function conflictView({ position, kind, id, copyId }: ImportConflict): string {
-  const copy = copyId ? ` The source's text is stored as ${copyId}.` : '';
-  return `${position}: The memory ${id} ${CONFLICTS[kind]}, and stays as it is.${copy}`;
-}
 
 export function addTransferCommands(memory: Command): void {
   addCommand(memory, 'import <source>', {

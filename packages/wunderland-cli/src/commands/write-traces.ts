@@ -1,16 +1,17 @@
 import type { Owner, RememberOptions, TraceChanges } from '@tracekeep/agentos-memory';
 import { type Command, Option } from 'commander';
 import { usageError } from '../exit.ts';
+import { namedOwner } from '../owner.ts';
 import { withMemory } from '../session.ts';
+import { dayWriter } from '../settings/time-zone.ts';
 import { printResult } from '../terminal/output.ts';
 import { readStdin } from '../terminal/stdin.ts';
-import { day, oneLine } from '../terminal/text.ts';
+import { oneLine } from '../terminal/text.ts';
 import {
   addCommand,
   type CommonFlags,
   commonFlags,
   encodingFlag,
-  namedOwner,
   ownerFlags,
   traceFlags,
 } from './flags.ts';
@@ -53,6 +54,7 @@ export function addWriteCommands(memory: Command): void {
         options.supersedes &&= await wholeId(mem, options.supersedes, options);
         return mem.remember(content, options);
       });
+      const day = dayWriter();
       printResult(flags, trace, ({ id, createdAt }) =>
         createdAt < started
           ? `Remembered ${oneLine(id)} already, on ${day(createdAt)}. No copy was made.`

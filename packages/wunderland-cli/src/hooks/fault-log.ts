@@ -20,11 +20,8 @@ export function logFault(client: string, fault: unknown): void {
   try {
     const path = faultLogPath();
     mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+    if (existsSync(path) && statSync(path).size > MOST_BYTES) renameSync(path, `${path}.1`);
     appendFileSync(path, `${new Date().toISOString()} ${line}\n`, { mode: 0o600 });
-    if (statSync(path).size > MOST_BYTES) {
-      renameSync(path, `${path}.1`);
-      appendFileSync(path, `${new Date().toISOString()} ${line}\n`, { mode: 0o600 });
-    }
   } catch {
     // Standard error has the line, and `doctor` reports a folder that cannot be written.
   }

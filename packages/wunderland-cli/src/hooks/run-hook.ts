@@ -2,7 +2,7 @@ import { Console } from 'node:console';
 import { parseArgs } from 'node:util';
 import type { BrainFlags } from '../commands/flags.ts';
 import { tolerateClosedPipes } from '../terminal/output.ts';
-import { CLIENT_NAMES, type Moment, PROTOCOLS } from './clients.ts';
+import { CLIENT_NAMES, type ClientName, type Moment, PROTOCOLS } from './clients.ts';
 import { readEvent } from './event.ts';
 import { logFault } from './fault-log.ts';
 import { handleEvent } from './handle-event.ts';
@@ -11,10 +11,16 @@ import { handleEvent } from './handle-event.ts';
 const DEADLINE_MS = 4000;
 
 const TEXT = { type: 'string' } as const;
+const OPTIONS = { home: TEXT, path: TEXT, 'agent-id': TEXT };
+
+/** Even among flags that are wrong, since the client must get its reply. */
+function clientNamedIn(args: string[]): ClientName | undefined {
+  const { positionals } = parseArgs({ args, options: OPTIONS, strict: false });
+  return CLIENT_NAMES.find((name) => positionals.includes(name));
+}
 
 function brainNamedIn(args: string[]): BrainFlags {
-  const options = { home: TEXT, path: TEXT, 'agent-id': TEXT };
-  const { values } = parseArgs({ args, options, allowPositionals: true });
+  const { values } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
   if (values.home) process.env.WUNDERLAND_HOME = values.home;
   return { path: values.path, agentId: values['agent-id'] };
 }
@@ -24,7 +30,7 @@ export async function runHook(args: string[]): Promise<void> {
   tolerateClosedPipes();
   // Standard output goes to the model, whatever a driver may log.
   globalThis.console = new Console(process.stderr);
-  const client = CLIENT_NAMES.find((name) => args.includes(name));
+  const client = clientNamedIn(args);
   const report = (fault: unknown) => logFault(client ?? 'hook', fault);
   let moment: Moment | undefined;
   let context = '';

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { badRequest, Refusal } from './refusal.ts';
 
-export const MOST_JSON_BYTES = 4_000_000;
+const MOST_JSON_BYTES = 4_000_000;
 export const MOST_FILE_BYTES = 100_000_000;
 
 const UTF8 = new TextDecoder('utf-8', { fatal: true });

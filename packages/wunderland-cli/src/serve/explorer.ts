@@ -1,8 +1,8 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
-import { createRequire } from 'node:module';
-import { dirname, join, relative, sep } from 'node:path';
+import { join, relative, sep } from 'node:path';
 import { getMimeType } from 'hono/utils/mime';
+import { installedPath } from '../installed.ts';
 import { Refusal } from './refusal.ts';
 
 const POLICY =
@@ -10,8 +10,7 @@ const POLICY =
 
 /** Serves the built explorer. A request only picks from the files found at the start. */
 export function explorerFiles(): (path: string) => Promise<Response | undefined> {
-  const manifest = createRequire(import.meta.url).resolve('@tracekeep/wunderland-cli/package.json');
-  const folder = join(dirname(manifest), 'dist/explorer');
+  const folder = installedPath('dist', 'explorer');
   const entries = existsSync(folder)
     ? readdirSync(folder, { recursive: true, withFileTypes: true })
     : [];

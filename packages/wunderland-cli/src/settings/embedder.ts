@@ -5,6 +5,7 @@ import {
 } from '@tracekeep/agentos-memory';
 import { usageError } from '../exit.ts';
 import { SettingsFile } from './files.ts';
+import { keyVariable, OPENAI_URL } from './openai.ts';
 
 export const PROVIDERS = ['openai', 'ollama', 'transformers'] as const;
 
@@ -28,7 +29,7 @@ export const embedderFile: SettingsFile<EmbedderSettings> = new SettingsFile<Emb
   },
 );
 
-const DEFAULT_URLS = { openai: 'https://api.openai.com/v1', ollama: 'http://localhost:11434/v1' };
+const DEFAULT_URLS = { openai: OPENAI_URL, ollama: 'http://localhost:11434/v1' };
 
 export function createEmbedder({
   provider,
@@ -39,8 +40,7 @@ export function createEmbedder({
 }: EmbedderSettings): EmbedderConfig {
   if (provider === 'transformers') return createTransformersEmbedder({ model, dimensions });
   if (!model) throw usageError(`The ${provider} embedder needs --model.`);
-  // OpenAI's key goes to another address only if the user says so.
-  const variable = apiKeyEnv ?? (provider === 'openai' && !url ? 'OPENAI_API_KEY' : undefined);
+  const variable = provider === 'openai' ? keyVariable(url, apiKeyEnv) : apiKeyEnv;
   const apiKey = (variable && process.env[variable]) || undefined;
   return createOpenAiEmbedder({ url: url ?? DEFAULT_URLS[provider], model, dimensions, apiKey });
 }

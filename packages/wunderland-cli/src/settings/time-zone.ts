@@ -1,4 +1,4 @@
-import { checkTimeZone } from '@tracekeep/agentos-memory';
+import { checkTimeZone, dayOf } from '@tracekeep/agentos-memory';
 import { CommandError } from '../exit.ts';
 import { SettingsFile } from './files.ts';
 
@@ -31,4 +31,10 @@ export function configuredTimeZone(): string | undefined {
 export function currentTimeZone(): string {
   const name = configuredTimeZone() ?? new Intl.DateTimeFormat().resolvedOptions().timeZone;
   return isTimeZone(name) ? name : 'UTC';
+}
+
+/** Gives a function that writes a time's day as a date flag would read it: in the configured zone, or else in UTC. */
+export function dayWriter(): (time: number) => string {
+  const zone = configuredTimeZone() ?? 'UTC';
+  return (time) => dayOf(time, zone);
 }

@@ -1,6 +1,6 @@
-import { createRequire } from 'node:module';
-import { dirname, join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { BrainFlags } from '../commands/flags.ts';
+import { installedPath } from '../installed.ts';
 import { homeFolder, userPath } from '../settings/files.ts';
 
 /** How a client starts this command, whatever its PATH, folder and environment. */
@@ -12,7 +12,6 @@ export interface Launch {
 }
 
 export function currentLaunch({ path, agentId }: BrainFlags): Launch {
-  const manifest = createRequire(import.meta.url).resolve('@tracekeep/wunderland-cli/package.json');
   const flags = {
     '--home': process.env.WUNDERLAND_HOME ? homeFolder() : undefined,
     '--path': path && resolve(userPath(path)),
@@ -20,7 +19,7 @@ export function currentLaunch({ path, agentId }: BrainFlags): Launch {
   };
   return {
     node: process.execPath,
-    script: join(dirname(manifest), 'bin', 'wunderland.js'),
+    script: installedPath('bin', 'wunderland.js'),
     flags: Object.entries(flags).flatMap(([flag, value]) => (value ? [flag, value] : [])),
   };
 }
@@ -31,14 +30,4 @@ export function launchOf([node = '', script = '', command, ...rest]: string[]): 
     rest.includes(flag) ? [flag, rest[rest.indexOf(flag) + 1] ?? ''] : [],
   );
   return command === 'mcp' ? { node, script, flags } : undefined;
-}
-
-/** The words as one command line, in which no character of theirs means anything to the shell. */
-export function commandLine(words: readonly string[], usesPowerShell: boolean): string {
-  const isPowerShell = usesPowerShell && process.platform === 'win32';
-  const quote = isPowerShell ? "''" : "'\\''";
-  const line = words
-    .map((word) => (/^[\w/.:-][\w/.:@+-]*$/.test(word) ? word : `'${word.replaceAll("'", quote)}'`))
-    .join(' ');
-  return isPowerShell ? `& ${line}` : line;
 }

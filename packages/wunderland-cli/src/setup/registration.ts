@@ -1,8 +1,9 @@
 import { CommandError } from '../exit.ts';
 import { type ClientName, PROTOCOLS } from '../hooks/clients.ts';
+import { commandLine } from '../terminal/shell.ts';
 import { CLIENT_SETTINGS, type ClientSettings } from './clients.ts';
 import { type Path, valueAt } from './formats/format.ts';
-import { commandLine, type Launch } from './launch.ts';
+import type { Launch } from './launch.ts';
 import { SettingsText } from './settings-text.ts';
 
 const SERVER_NAME = 'wunderland';

@@ -13,6 +13,11 @@ const COMMANDS: Readonly<Record<string, string>> = {
   reembed: 'wunderland memory reembed',
 };
 
+/** `--scope-id` for `scopeId`. */
+export function flagFor(option: string): string {
+  return `--${option.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
+}
+
 /** The message of a fault of the library, with its remedy as a flag or a command. */
 export function inFlagTerms(message: string, fault: unknown): string {
   if (!fault) return message;
@@ -20,7 +25,7 @@ export function inFlagTerms(message: string, fault: unknown): string {
   let text = message;
   for (const { written, option = '', call = '' } of apiTerms) {
     const ours = OPTIONS_WITH_FLAGS.has(option)
-      ? `--${option.replace(/[A-Z]/g, '-$&').toLowerCase()}`
+      ? flagFor(option)
       : COMMANDS[call] && `${written.startsWith('C') ? 'Run' : 'run'} "${COMMANDS[call]}"`;
     // The last, since a file's name comes before the remedy and may have the same words.
     const at = text.lastIndexOf(written);

@@ -4,6 +4,8 @@ import { inert, oneLine } from './text.ts';
 
 const stderrColour = paletteFor(process.stderr);
 
+const ignore = () => {};
+
 function ignoreClosedPipe(error: NodeJS.ErrnoException): void {
   if (error.code === 'EPIPE' || error.code === 'ERR_STREAM_DESTROYED') return;
   process.exitCode = 1;
@@ -13,7 +15,7 @@ function ignoreClosedPipe(error: NodeJS.ErrnoException): void {
 /** A reader such as `head` may leave early. The command still finishes and closes the brain. */
 export function tolerateClosedPipes(): void {
   process.stdout.off('error', ignoreClosedPipe).on('error', ignoreClosedPipe);
-  process.stderr.once('error', () => {});
+  process.stderr.off('error', ignore).on('error', ignore);
 }
 
 /** Prints a command's result: as JSON with `--json`, and otherwise as the lines that `view` gives. */

@@ -25,10 +25,6 @@ export function count(amount: number, one: string, many = `${one}s`): string {
   return `${String(amount).replace(/\B(?=(\d{3})+$)/g, ',')} ${amount === 1 ? one : many}`;
 }
 
-export function day(time: number): string {
-  return new Date(time).toISOString().replace(/T.*/, '');
-}
-
 export function moment(time: number): string {
   return new Date(time).toISOString().replace(/\.\d+Z$/, 'Z');
 }

@@ -1,4 +1,5 @@
 import type { ListOptions, Memory, RecallOptions } from '@tracekeep/agentos-memory';
+import { flagFor } from '../terminal/flag-terms.ts';
 import { count } from '../terminal/text.ts';
 
 /** The options that leave no memory out. */
@@ -25,7 +26,7 @@ export async function nothingFoundView(
   }
   const filters = Object.keys(options)
     .filter((name) => !NO_FILTERS.includes(name))
-    .map((name) => `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`);
+    .map(flagFor);
   if (filters.length > 0 && (query === undefined || (await mem.recall(query)).length > 0)) {
     return [first, `There are some without ${filters.join(' and ')}.`];
   }

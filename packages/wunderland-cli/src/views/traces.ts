@@ -5,9 +5,10 @@ import {
   placeInSource,
   type ScoredTrace,
 } from '@tracekeep/agentos-memory';
+import { dayWriter } from '../settings/time-zone.ts';
 import { colour } from '../terminal/colour.ts';
 import { fields, headed } from '../terminal/table.ts';
-import { day, inert, moment, oneLine, shorten } from '../terminal/text.ts';
+import { inert, moment, oneLine, shorten } from '../terminal/text.ts';
 
 const EXCERPT_LENGTH = 400;
 
@@ -41,6 +42,7 @@ export async function hitsView(hits: readonly ScoredTrace[], query: string): Pro
   const excerpts = await Promise.all(
     hits.map(({ trace }) => excerpt(trace, query, EXCERPT_LENGTH)),
   );
+  const day = dayWriter();
   const width = String(hits.length).length + 1;
   const indent = ' '.repeat(width + 1);
   return hits.flatMap(({ trace, score, explanation }, index) => {
@@ -67,6 +69,7 @@ export async function hitsView(hits: readonly ScoredTrace[], query: string): Pro
 }
 
 export async function listView(traces: readonly MemoryTrace[]): Promise<string[]> {
+  const day = dayWriter();
   const room = Math.max(30, (process.stdout.columns || 160) - 60);
   const excerpts = await Promise.all(traces.map((trace) => excerpt(trace, '', room - 1)));
   return headed(

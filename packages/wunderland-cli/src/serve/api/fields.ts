@@ -48,6 +48,9 @@ export const OWNER: Fields<Owner> = {
   scopeId: text.describe("The owner, such as a user's id. An issued token implies its own"),
 };
 
+/** Names one memory, entity, relation or document. */
+export const ONE: Fields<Owner> & { id: z.ZodString } = { id: z.string(), ...OWNER };
+
 export const SETTINGS: Fields<WriteSettings> = {
   redact: flag.describe('Replaces keys, tokens and passwords before anything is stored'),
   link: flag.describe('Links the people, places and things that the text names'),

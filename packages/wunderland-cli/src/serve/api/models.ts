@@ -17,6 +17,8 @@ const owned = { scope: z.enum(MEMORY_SCOPES), scopeId: z.string() };
 const moment = z.int().describe('Epoch milliseconds');
 const place = z.int().optional();
 
+export const counts: z.ZodType<Record<string, number>> = z.record(z.string(), z.int());
+
 export const owner: z.ZodType<Owner> = z.object(owned);
 
 export const trace: z.ZodType<MemoryTrace> = z.object({

@@ -1,7 +1,7 @@
 import { IMPORT_FORMATS } from '@tracekeep/agentos-memory';
 import { z } from 'zod';
-import { amount, CHANGES, flag, limit, OWNER, SETTINGS, text } from '../api/fields.ts';
-import { document } from '../api/models.ts';
+import { amount, CHANGES, flag, limit, ONE, OWNER, SETTINGS, text } from '../api/fields.ts';
+import { counts, document } from '../api/models.ts';
 import { FILE, type Route, route } from '../api/route.ts';
 
 // The library reads a string as a path or a URL, so these routes only ever give it bytes.
@@ -14,7 +14,6 @@ const MEDIA_TYPES = {
 
 const encoding = text.describe('The code page of a file that is not Unicode');
 const names = z.array(z.string());
-const counts = z.record(z.string(), z.int());
 
 export const FILE_ROUTES: Route[] = [
   route({
@@ -60,7 +59,7 @@ export const FILE_ROUTES: Route[] = [
     method: 'DELETE',
     path: '/v1/documents/{id}',
     summary: 'Delete a document and its chunks for good',
-    input: { id: z.string(), ...OWNER },
+    input: ONE,
     output: z.object({ purged: z.int() }),
     run: async ({ memory }, { id, ...owner }) => ({
       purged: await memory.documents.remove(id, owner),

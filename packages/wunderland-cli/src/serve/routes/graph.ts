@@ -5,6 +5,7 @@ import {
   flag,
   fraction,
   limit,
+  ONE,
   OWNER,
   text,
   texts,
@@ -14,7 +15,6 @@ import { entity, node, relation } from '../api/models.ts';
 import { type Route, route } from '../api/route.ts';
 import { notFound } from '../refusal.ts';
 
-const ONE = { id: z.string(), ...OWNER };
 const HOPS = {
   ...ONE,
   direction: z.enum(['out', 'in', 'both']).optional(),

@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { amount, CHANGES, FILTER, flag, limit, OWNER, SETTINGS, text } from '../api/fields.ts';
+import { namedOwner } from '../../owner.ts';
+import { amount, CHANGES, FILTER, flag, limit, ONE, OWNER, SETTINGS, text } from '../api/fields.ts';
 import { trace } from '../api/models.ts';
 import { type Route, route } from '../api/route.ts';
 import { badRequest, notFound } from '../refusal.ts';
 
-const ONE = { id: z.string(), ...OWNER };
 const DRAFT = {
   ...CHANGES,
   ...OWNER,
@@ -72,10 +72,7 @@ export const MEMORY_ROUTES: Route[] = [
     input: { ...ONE, ...CHANGES, redact: SETTINGS.redact },
     output: trace,
     run: ({ memory }, { id, scope, scopeId, ...changes }) =>
-      memory.update(id, changes, {
-        ...(scope && { scope }),
-        ...(scopeId !== undefined && { scopeId }),
-      }),
+      memory.update(id, changes, namedOwner({ scope, scopeId })),
   }),
   route({
     id: 'forget',

@@ -1,8 +1,7 @@
 import { z } from 'zod';
 import { flag, OWNER, text } from '../api/fields.ts';
+import { counts } from '../api/models.ts';
 import { type Route, route } from '../api/route.ts';
-
-const counts = z.record(z.string(), z.int());
 
 export const UPKEEP_ROUTES: Route[] = [
   route({

@@ -2,6 +2,7 @@ import { MemoryError } from '../../base/errors.ts';
 import type { Vectors } from '../../recall/vectors/vectors.ts';
 import type { Brain, Write } from '../../store/brain/brain.ts';
 import { writeCounter } from '../../store/brain/counters.ts';
+import { markInheritedTags } from '../../store/brain/schema/inherited-tags.ts';
 import { sameOwnerSql } from '../../store/graph/edge-rows.ts';
 import { FIRST_UNLINKED } from '../../store/graph/mentions.ts';
 import type { StoredTrace } from '../../store/model/stored-trace.ts';
@@ -38,6 +39,8 @@ export class BrainWriter {
   readonly #traces: TraceMerger;
   readonly #vectors: Vectors | undefined;
   readonly #link: boolean | undefined;
+  /** The traces that others were merged into, by the links that came in. */
+  readonly #mergeTargets = new Set<string>();
   #warned = false;
 
   constructor(brain: Brain, { dedup = true, link, owner = {}, vectors }: WriterOptions = {}) {
@@ -132,6 +135,11 @@ export class BrainWriter {
       this.#state.newEntities.size > 0
         ? await this.#write(({ db }) => db.run(unused, parameters))
         : undefined;
+    // An export of format 1 does not say which tags came only from a merge.
+    if (this.#mergeTargets.size > 0) {
+      const targets = dialect.inList('t.id', [...this.#mergeTargets]);
+      await this.#write(({ db }) => markInheritedTags(db, tables, targets));
+    }
     await this.#brain.save();
     return removed?.changes ?? 0;
   }
@@ -160,6 +168,9 @@ export class BrainWriter {
   async #mergeRows(write: Write, section: RowSection, rows: Row[]): Promise<Outcome[]> {
     const { outcomes, fresh } = await mergeRows(write, section, rows, this.#state);
     await insertSection(write, section, fresh);
+    for (const { origin, target_id } of fresh) {
+      if (origin === 'duplicate') this.#mergeTargets.add(String(target_id));
+    }
     if (section === 'messages') await touchConversations(write, fresh);
     return outcomes;
   }

@@ -1,2 +1,0 @@
-export { assertAllSet } from './purge-guards.ts';
-export { writeAndScrub } from './scrub.ts';

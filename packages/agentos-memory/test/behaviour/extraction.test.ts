@@ -120,6 +120,25 @@ eachBackend(({ open, place }) => {
     expect(await mem.list()).toMatchObject([{ id: own.id }]);
   });
 
+  it('gives back a fact that was merged into one which goes', async () => {
+    const echo = (prompt) => {
+      const { id, content } = dataOf(prompt).turns.at(-1);
+      return answer({ content, turns: [id] });
+    };
+    const mem = await open({ extract: echo });
+    const turns = [];
+    for (const [threadId, content] of Object.entries({
+      a: 'Ann keeps bees',
+      b: 'Ann keeps bees.',
+    })) {
+      turns.push(await say(mem, content, { ...here, threadId }));
+      await mem.extractFacts();
+    }
+    expect((await mem.consolidate()).merged).toBe(1);
+    await mem.purge(turns[0].id);
+    expect(await facts(mem)).toEqual(['Ann keeps bees.']);
+  });
+
   it('ends a relation when the fact that states it expires', async () => {
     const mem = await open({ extract: model });
     await mem.remember('Ann likes Oslo', { scopeId: 'ann', entities: ['Ann', 'Oslo'] });

@@ -49,9 +49,18 @@ eachBackend(({ open }) => {
       await mem.remember('Allergic to penicillin.', { tags: ['trial'] });
       expect((await mem.consolidate()).merged).toBe(1);
       if (empty) await mem.purge({ status: 'forgotten' });
-      const copy = await open();
-      await copy.importFromString(await mem.exportToString());
-      for (const each of [mem, mem, copy]) {
+      const copies = [await open()];
+      const text = await mem.exportToString();
+      await copies[0].importFromString(text);
+      // Format 1 has no marks, and shows a merge only while the merged trace is there.
+      if (!empty) {
+        const unmarked = JSON.parse(text, (key, value) =>
+          key === 'inheritedTags' ? undefined : value,
+        );
+        copies.push(await open());
+        await copies[1].importFromString(JSON.stringify({ ...unmarked, version: 1 }));
+      }
+      for (const each of [mem, mem, ...copies]) {
         await each.purge({ tags: ['trial'] });
         expect(await each.list({ status: 'all' })).toMatchObject([{ id: kept.id, tags: [] }]);
       }

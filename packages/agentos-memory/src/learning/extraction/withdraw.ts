@@ -4,8 +4,8 @@ import { deleteEdges, edgesAt } from '../../store/graph/edge-rows.ts';
 import type { KnowledgeRelation } from '../../store/graph/graph-types.ts';
 import { linksToRetracted } from '../../store/graph/retracted.ts';
 import type { StoredTrace } from '../../store/model/stored-trace.ts';
-import { changeTraces, eraseTraces } from '../../store/traces/mutations.ts';
-import { isOwnedBy, selectTraces } from '../../store/traces/select.ts';
+import { changeTraces, eraseTraces, unhideTraces } from '../../store/traces/mutations.ts';
+import { isOwnedBy, selectLinked, selectTraces } from '../../store/traces/select.ts';
 import { setDue } from './queue.ts';
 
 /** Closes the gap that an erased fact leaves in its history, so that what it superseded holds again. */
@@ -49,6 +49,13 @@ async function withdraw(
   if (fact.forgetReason || fact.supersededBy) return;
   const turnIds = turns.map(({ targetId }) => targetId);
   await setDue(write, turnIds, write.now);
+  // Its rewordings rest on turns of their own, and were hidden only because it stood for them.
+  const merged = await selectLinked(brain, db, [fact], 'merged_into', () => id);
+  if (merged.length > 0)
+    await unhideTraces(
+      write,
+      merged.map((row) => row.id),
+    );
 }
 
 /** A fact that the caller has remembered too is the caller's own, and rests on no turn. */

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { Memory, type MemoryConfig } from '@tracekeep/agentos-memory';
+import { createStorageFeatures } from '@tracekeep/storage-features';
 import type { CommonFlags } from './commands/flags.ts';
 import { CommandError } from './exit.ts';
 import { createEmbedder, embedderFile } from './settings/embedder.ts';
@@ -18,6 +19,7 @@ export function configFor(flags: CommonFlags, ifMissing: IfMissing): MemoryConfi
   const config: MemoryConfig = {
     ...currentStore(flags),
     ...(embedder && createEmbedder(embedder)),
+    features: createStorageFeatures,
     timeZone: currentTimeZone(),
     onWarning: printFault,
   };

@@ -68,7 +68,8 @@ export async function handleEvent(event: HookEvent, hook: Hook): Promise<void> {
     ...currentStore(brain),
     ...(event.moment !== 'start' && quickEmbedder()),
     features: createStorageFeatures,
-    timeZone: currentTimeZone(),
+    // Only recall reckons days, and a zone's data is slow to load.
+    ...(event.moment !== 'answer' && { timeZone: currentTimeZone() }),
     busyTimeoutMs: LOCK_WAIT_MS,
     onWarning(warning) {
       report(warning);

@@ -27,9 +27,16 @@ export function configuredTimeZone(): string | undefined {
   );
 }
 
+/** Asking for its name loads the time zone data, which a machine on UTC all year can do without. */
+function machineTimeZone(): string {
+  const year = new Date().getFullYear();
+  const isUtc = [0, 6].every((month) => new Date(year, month).getTimezoneOffset() === 0);
+  return isUtc ? 'UTC' : new Intl.DateTimeFormat().resolvedOptions().timeZone;
+}
+
 /** The zone in which days are reckoned: the configured one, or else the machine's. */
 export function currentTimeZone(): string {
-  const name = configuredTimeZone() ?? new Intl.DateTimeFormat().resolvedOptions().timeZone;
+  const name = configuredTimeZone() ?? machineTimeZone();
   return isTimeZone(name) ? name : 'UTC';
 }
 

@@ -214,6 +214,12 @@ eachBackend(({ open }) => {
       expect(Object.keys(inputSchema)).toEqual(['type', 'properties', 'required']);
       const keywords = Object.values(inputSchema.properties).flatMap(Object.keys);
       expect(keywords.filter((keyword) => !known.test(keyword))).toEqual([]);
+      // Gemini refuses a list of types, an array without items, and a choice that is no text.
+      for (const { type, items, enum: choices } of Object.values(inputSchema.properties)) {
+        expect(type).toBeTypeOf('string');
+        expect(items !== undefined).toBe(type === 'array');
+        for (const choice of choices ?? items?.enum ?? []) expect(choice).toMatch(/^[a-z]+$/i);
+      }
     }
   });
 

@@ -1,5 +1,5 @@
 /** A refusal by the server, with the library's code. */
-export class ServerError extends Error {
+class ServerError extends Error {
   readonly code: string;
 
   constructor({ code, message }: { code: string; message: string }) {

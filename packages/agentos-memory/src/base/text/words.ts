@@ -1,5 +1,5 @@
 import { LETTERS, spacedTokens } from './spaced.ts';
-import type { Token } from './token.ts';
+import { type Token, token } from './token.ts';
 import { HAS_UNSPACED, UNSPACED, unspacedTokens } from './unspaced.ts';
 
 const SCRIPT_RUN = new RegExp(`(?:[${UNSPACED}]\\p{M}*)+|[^${UNSPACED}]+`, 'gu');
@@ -7,6 +7,7 @@ const JOINER = "(?:[-_.@'’/&+\\u2010\\u2011]|(?<=\\d)[,:](?=\\d))";
 const EMOJI = '\\p{Regional_Indicator}{2}|(?![©®™‼⁉])\\p{Extended_Pictographic}';
 // Currencies, arrows, mathematical signs, shapes and dingbats, but not the lines of a drawn table.
 const SIGN = '(?!¤)\\p{Sc}|[\\u2190-\\u22ff\\u25a0-\\u2775]';
+const PLAIN_WORD = /^[a-zA-Z][a-z]*$/;
 const IS_EMOJI = new RegExp(EMOJI, 'u');
 
 /** Letters and digits with the punctuation inside them, or one emoji or sign. */
@@ -17,6 +18,8 @@ export const WORD: RegExp = new RegExp(
 
 /** The tokens of one match of `WORD`, with offsets from its start. */
 export function cut(word: string): Token[] {
+  // Most words, and no rule below has anything to say about them.
+  if (PLAIN_WORD.test(word)) return [token(word.toLowerCase(), 0, word.length)];
   if (!/^[\p{L}\p{N}]/u.test(word)) {
     const kind = IS_EMOJI.test(word) ? 'word' : 'sign';
     return [{ term: word === '$' ? '＄' : word, kind, start: 0, end: word.length }];

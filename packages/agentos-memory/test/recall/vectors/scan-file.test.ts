@@ -6,6 +6,7 @@ import {
   rmSync,
   statSync,
   truncateSync,
+  utimesSync,
   writeFileSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -55,6 +56,19 @@ it('answers a first search without being loaded, and is loaded if the process st
   await vi.advanceTimersByTimeAsync(1000);
   vi.useRealTimers();
   await eventually(() => blank.mock.calls.length).toBe(1);
+});
+
+it('is checked once it has been touched, and then trusted again', async () => {
+  const { path, scan, contents } = await built();
+  utimesSync(scan, 1, 1);
+  const blank = vi.spyOn(ScanIndex, 'blank');
+  for (const loads of [1, 0]) {
+    const mem = await open(path, { onWarning: expect.unreachable });
+    expect(await byMeaning(mem, 'query')).toEqual(trueNearest('query', contents));
+    expect(blank).toHaveBeenCalledTimes(loads);
+    await mem.close();
+    blank.mockClear();
+  }
 });
 
 const flip = (offset) => (scan) => {

@@ -185,18 +185,24 @@ describe('an index', () => {
     expect(keysOf(index, { from: 5000 })).toEqual(all.slice(4096));
   });
 
-  it('gives the same candidates from its snapshot, a block at a time', () => {
-    const index = filled(ScanIndex, shape, [...vectors, ...vectors], labelOf);
-    const streamed = streamedScan(shape, index.size, (pieces) => {
-      const saved = index.snapshot()[Symbol.iterator]();
-      for (const piece of pieces) piece.set(saved.next().value);
-    });
-    for (const selection of [{}, { labels: new Set([1]) }]) {
-      expect(streamed.candidates(query, 50, selection)).toEqual(
-        index.candidates(query, 50, selection),
+  it.each([9, 300])(
+    'gives the same candidates from its snapshot, at %i dimensions',
+    (dimension) => {
+      const wide = { ...shape, dimension };
+      const [asked, ...rows] = vectorsOf('even', dimension, 9001, 2);
+      const index = filled(ScanIndex, wide, rows, labelOf);
+      const saved = Buffer.concat(Array.from(index.snapshot(), (piece) => piece.slice()));
+      const streamed = streamedScan(wide, index.size, (use) =>
+        use((piece, position) => saved.copy(piece, 0, position)),
       );
-    }
-  });
+      const keys = keyMask([3, 4500, 8000, 8999]);
+      for (const selection of [{}, { labels: new Set([1, -2]) }, { keys }]) {
+        expect(streamed.candidates(asked, 50, selection)).toEqual(
+          index.candidates(asked, 50, selection),
+        );
+      }
+    },
+  );
 
   it('is restored from a snapshot as it was, whatever was added while that was read', () => {
     const index = filled(ScanIndex, shape, vectors.slice(0, 3000), labelOf);

@@ -62,11 +62,11 @@ export class Block {
     for (const list of [codes, this.facts, this.keys, labels]) reorder(list, order);
   }
 
-  /** Lists the rows that have one of the labels, and says how many. Only for a full block. */
+  /** Lists in order the rows that have one of the labels, and says how many. Only for a full block. */
   listGrouped(wanted: ReadonlySet<number>, into: Int32Array): number {
     const { labels, size } = this;
     let count = 0;
-    for (const label of wanted) {
+    for (const label of Int32Array.from(wanted).sort()) {
       let row = 0;
       for (let end = size; row < end; ) {
         const middle = (row + end) >>> 1;

@@ -2,7 +2,6 @@ import type { CollectionShape, SimilarityMetric } from '@tracekeep/sql-storage-c
 import type { Neighbour } from '../neighbours.ts';
 import type { Block } from './block.ts';
 import { Highest } from './highest.ts';
-import type { Codes } from './kernel.ts';
 import { encodeQuery, FACTS, rotate, toSimilarity, type Weights, widthOf } from './quantise.ts';
 import { type Selection, selectRows } from './selection.ts';
 
@@ -31,12 +30,12 @@ export class Pass {
     rotate(query, shape.metric, this.#point);
   }
 
-  /** `codes` has the block's rows from `first` on. */
-  read(block: Block, codes: Codes, first: number): void {
+  /** `dots` gives the query's product with each of these rows of the block, which ascend. */
+  read(block: Block, dots: (query: Int16Array, rows: Int32Array) => Int32Array): void {
     const rows = selectRows(block, this.#selection);
     if (rows.length === 0) return;
     const weights = encodeQuery(this.#point, block.centre, this.#metric, this.#query);
-    offerRows(block, rows, codes.dots(this.#query, first, rows), weights, this.#highest);
+    offerRows(block, rows, dots(this.#query, rows), weights, this.#highest);
   }
 
   candidates(): Neighbour[] {

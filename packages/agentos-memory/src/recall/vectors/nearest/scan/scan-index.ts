@@ -48,7 +48,9 @@ export class ScanIndex implements Scannable {
 
   candidates(query: Float32Array, count: number, selection: Selection = {}): Neighbour[] {
     const pass = new Pass(this.shape, query, Math.min(count, this.size), selection);
-    for (const block of this.#blocks) pass.read(block, this.#codes, block.first);
+    for (const block of this.#blocks) {
+      pass.read(block, (encoded, rows) => this.#codes.dots(encoded, block.first, rows));
+    }
     return pass.candidates();
   }
 

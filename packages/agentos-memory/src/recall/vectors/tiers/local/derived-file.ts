@@ -127,7 +127,7 @@ export class DerivedFile<Facts> {
     const [saved, found] = [await this.peek(space), await this.file.stat()];
     if (!found || saved?.modified === found.modified) return saved;
     const sound = await this.load(space, async (manifest) =>
-      (await this.file.read(manifest, async () => {})) ? manifest : undefined,
+      (await this.file.matches(manifest)) ? manifest : undefined,
     );
     if (!sound || !this.isWritable) return sound;
     await this.#brain.upkeep(async ({ db }) => {

@@ -74,19 +74,23 @@ export class ScanKeeper {
 
   /**
    * The file, for a process's first search, with the `sequence` up to which it has the vectors.
-   * Undefined if it lacks many. A process that stays goes on to load the index.
+   * Undefined if it lacks many, or was touched after its checksum last held. A process that stays
+   * goes on to load the index.
    */
   async streamed(space: Space): Promise<{ index: Scannable; sequence: number } | undefined> {
     const { db, tables } = this.#brain;
     const saved = this.#saved;
     const manifest = await saved?.peek(space);
     if (!saved || !manifest || (await this.#erasedSince(manifest)) > 0) return undefined;
-    const { size, sequence } = manifest;
+    const { size, sequence, modified } = manifest;
+    if (modified !== (await saved.file.stat())?.modified) return undefined;
     if ((await readCounter(db, tables, SEQUENCE)) - sequence >= WORTH_SAVING) return undefined;
     this.#isExpected = true;
     this.wake(OPENING_MS);
-    const read = (pieces: Iterable<Uint8Array>) => saved.file.streamPieces(manifest, pieces);
-    return { index: streamedScan(shapeOf(space), size, read), sequence };
+    const index = streamedScan(shapeOf(space), size, (use) =>
+      saved.file.readUntouched(manifest, use),
+    );
+    return { index, sequence };
   }
 
   /** Reads the file, if it is sound, and then the rows. The index before serves until the end. */
@@ -156,7 +160,7 @@ export class ScanKeeper {
 
   /** That of the file, unless it holds an erased trace, as after a crash: then it is deleted. */
   async #cleanManifest(space: Space): Promise<Manifest<{ size: number }> | undefined> {
-    const manifest = await this.#saved?.peek(space);
+    const manifest = await this.#saved?.audit(space);
     if (!manifest || (await this.#erasedSince(manifest)) === 0) return manifest;
     if (this.#saved?.isWritable) await this.#saved.file.remove();
     return undefined;

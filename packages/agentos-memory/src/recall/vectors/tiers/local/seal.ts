@@ -1,3 +1,5 @@
+import type { ReadAt } from '../../nearest/scan/streamed-scan.ts';
+
 /** What tells one file from any other, or from itself once damaged. */
 export interface Seal {
   bytes: number;
@@ -16,14 +18,16 @@ export interface SealedFile {
   readonly path: string;
   /** Undefined if there is no file. */
   stat(): Promise<{ bytes: number; modified: number } | undefined>;
+  /** Reads it through, and says whether it is the sealed file. */
+  matches(seal: Seal): Promise<boolean>;
   /** Whether `load` was given the sealed file. */
   read(seal: Seal, load: (path: string) => Promise<unknown>): Promise<boolean>;
   /** `fill` writes a draft, which must be at least `leastBytes` long. */
   write(fill: (path: string) => Promise<void>, leastBytes: number, commit: Commit): Promise<void>;
   /** Whether the pieces were filled, end to end, from the sealed file. */
   readPieces(seal: Seal, pieces: readonly Uint8Array[]): Promise<boolean>;
-  /** Fills each piece before it asks for the next, and blocks. Throws if the file is not the sealed one. */
-  streamPieces(seal: Seal, pieces: Iterable<Uint8Array>): void;
+  /** Lets `use` read anywhere, blocking. Throws if anything has touched the file since its seal. */
+  readUntouched(seal: Seal, use: (read: ReadAt) => void): void;
   writePieces(pieces: Iterable<Uint8Array>, commit: Commit): Promise<void>;
   remove(): Promise<void>;
   /** Those of processes that were killed, or are writing now. */

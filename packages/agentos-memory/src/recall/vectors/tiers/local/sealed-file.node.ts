@@ -1,8 +1,9 @@
-import { closeSync, openSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { open, readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { Brain } from '../../../../store/brain/brain.ts';
 import { DEFAULT_AGENT_ID } from '../../../../store/brain/tenant.ts';
+import type { ReadAt } from '../../nearest/scan/streamed-scan.ts';
 import type { Commit, Seal, SealedFile } from './seal.ts';
 
 /** hnswlib's own header, whose offsets it follows unchecked. */
@@ -36,6 +37,13 @@ class NodeSealedFile implements SealedFile {
     return found && { bytes: found.size, modified: found.mtimeMs };
   }
 
+  async matches(seal: Seal): Promise<boolean> {
+    if (seal.header !== undefined) return this.read(seal, async () => {});
+    let checksum = 0;
+    for await (const chunk of chunksOf(this.path)) checksum = crc32(chunk, checksum);
+    return String(checksum) === seal.checksum;
+  }
+
   async read(seal: Seal, load: (path: string) => Promise<unknown>): Promise<boolean> {
     const before = await stat(this.path);
     if (before.size !== seal.bytes || (await headerOf(this.path)) !== seal.header) return false;
@@ -55,7 +63,7 @@ class NodeSealedFile implements SealedFile {
     });
   }
 
-  // A first answer waits for these pieces, so they have a CRC, at a quarter of SHA-256's cost.
+  // A search waits for these pieces, so they have a CRC, at a quarter of SHA-256's cost.
   async readPieces(seal: Seal, pieces: readonly Uint8Array[]): Promise<boolean> {
     const file = await open(this.path);
     try {
@@ -76,15 +84,14 @@ class NodeSealedFile implements SealedFile {
     }
   }
 
-  streamPieces(seal: Seal, pieces: Iterable<Uint8Array>): void {
+  readUntouched(seal: Seal, use: (read: ReadAt) => void): void {
     const file = openSync(this.path, 'r');
     try {
-      let checksum = 0;
-      for (const piece of pieces) {
-        readSync(file, piece);
-        checksum = crc32(piece, checksum);
+      use((piece, position) => readSync(file, piece, { position }));
+      const { size, mtimeMs } = fstatSync(file);
+      if (size !== seal.bytes || mtimeMs !== seal.modified) {
+        throw new Error(`${this.path} has changed.`);
       }
-      if (String(checksum) !== seal.checksum) throw new Error(`${this.path} has changed.`);
     } finally {
       closeSync(file);
     }
@@ -148,17 +155,23 @@ async function headerOf(path: string): Promise<string> {
   }
 }
 
-async function checksumOf(path: string): Promise<string> {
-  const hash = process.getBuiltinModule('node:crypto').createHash('sha256');
+/** Each is good until the next is asked for. */
+async function* chunksOf(path: string): AsyncIterable<Uint8Array> {
   const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
   const file = await open(path);
   try {
     for (;;) {
       const { bytesRead } = await file.read(chunk);
-      if (bytesRead === 0) return hash.digest('hex');
-      hash.update(chunk.subarray(0, bytesRead));
+      if (bytesRead === 0) return;
+      yield chunk.subarray(0, bytesRead);
     }
   } finally {
     await file.close();
   }
+}
+
+async function checksumOf(path: string): Promise<string> {
+  const hash = process.getBuiltinModule('node:crypto').createHash('sha256');
+  for await (const chunk of chunksOf(path)) hash.update(chunk);
+  return hash.digest('hex');
 }

@@ -79,7 +79,7 @@ async function hooks(): Promise<void> {
   for (const [at, { query }] of data.queries.slice(0, HOOK_ROUNDS).entries()) {
     bare.push(await time(() => node('-e', '0')));
     const said = { prompt: query, last_assistant_message: data.docs[at]?.text };
-    // The prompt's hook has the target, so it gets the most runs.
+    // A user waits for the prompt's hook at every turn, so it gets the most runs.
     for (const row of at % 3 === 0 ? rows : rows.slice(1, 2)) {
       const payload = JSON.stringify({
         hook_event_name: row.name,

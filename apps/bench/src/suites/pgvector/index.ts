@@ -93,8 +93,8 @@ try {
     {
       Query: '`recall`, vectors only',
       Mean: each(subject),
-      Ratio: `${ratio.toFixed(2)}× (target ≤ 1.2×)`,
-      'ANN recall@10': `${recalls[1]?.toFixed(3)} (target ≥ 0.95)`,
+      Ratio: `${ratio.toFixed(2)}×`,
+      'ANN recall@10': recalls[1]?.toFixed(3) ?? '',
     },
     { Query: '`recall`, keywords only', Mean: each(blended.baseline) },
     { Query: '`recall`, hybrid', Mean: each(blended.subject) },

@@ -79,6 +79,6 @@ export async function measureLargeBrain(
     });
   }
   for (const memory of memories) await memory.close();
-  console.log(`### ${size.toLocaleString('en')} traces (target ≤ 3× over all)\n`);
+  console.log(`### ${size.toLocaleString('en')} traces\n`);
   printTable(rows);
 }

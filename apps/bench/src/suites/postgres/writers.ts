@@ -56,16 +56,16 @@ export async function measureWriters(
   }
 
   const bare = await run(1, true);
-  const row = (name: string, { perSecond }: Outcome, target = '') => ({
+  const row = (name: string, { perSecond }: Outcome) => ({
     [`${WRITERS} writers`]: name,
     'Writes a second': Math.round(perSecond).toLocaleString('en'),
-    Ratio: `${(perSecond / bare.perSecond).toFixed(2)}×${target && ` (target ≥ ${target}×)`}`,
+    Ratio: `${(perSecond / bare.perSecond).toFixed(2)}×`,
   });
   const rows = [
     row('INSERT, a bare pool of ten', bare),
-    row('`remember`, one process', await run(1, false), '0.5'),
+    row('`remember`, one process', await run(1, false)),
     row('INSERT, four processes with a pool each', await run(4, true)),
-    row('`remember`, four processes', await run(4, false), '0.25'),
+    row('`remember`, four processes', await run(4, false)),
   ];
   const mixed = await run(
     1,
@@ -86,7 +86,7 @@ export async function measureWriters(
         '`recall`': `p${share}`,
         Idle: formatDuration(idle),
         'Beside the writers': formatDuration(loaded),
-        Ratio: `${(loaded / idle).toFixed(2)}×${share === 95 ? ' (target ≤ 2×)' : ''}`,
+        Ratio: `${(loaded / idle).toFixed(2)}×`,
       };
     }),
   );

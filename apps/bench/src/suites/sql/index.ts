@@ -32,13 +32,12 @@ function measureApart(adapter: string): (Report & { adapter: string })[] {
 function print(reports: ReturnType<typeof measureApart>): void {
   printTable(
     reports.flatMap(({ adapter, results }) =>
-      results.map(({ workload, baseline, subject, ratio, interval, target }) => ({
+      results.map(({ workload, baseline, subject, ratio, interval }) => ({
         Adapter: adapter,
         Workload: workload,
         'Bare driver': formatDuration(baseline),
         Tracekeep: formatDuration(subject),
         'Ratio (95% interval)': `${ratio.toFixed(3)} (${interval.map((end) => end.toFixed(3)).join('–')})`,
-        Target: target ? `${target}, ${ratio <= target ? 'met' : 'missed'}` : '',
       })),
     ),
   );

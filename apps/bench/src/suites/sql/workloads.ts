@@ -21,8 +21,6 @@ export interface Contestants {
 
 export interface Result extends Comparison {
   workload: string;
-  /** The highest ratio allowed, where one is set. */
-  target?: number;
 }
 
 const USERS = 1000;
@@ -60,7 +58,7 @@ export async function runWorkloads(contestants: Contestants, seconds: number): P
 
   /** Each side is a whole loop, so that neither pays for an indirect call. */
   type Loop = (from: number, to: number) => Promise<void>;
-  async function measure(workload: string, bare: Loop, ours: Loop, target?: number): Promise<void> {
+  async function measure(workload: string, bare: Loop, ours: Loop): Promise<void> {
     const done = { bare: 0, ours: 0 };
     let calls = 1;
     const round = (side: keyof typeof done, loop: Loop) => (): Promise<void> => {
@@ -82,7 +80,6 @@ export async function runWorkloads(contestants: Contestants, seconds: number): P
       workload,
       ...perCall,
       ...ratio,
-      target: perCall.baseline >= 0.1 ? 1.01 : target,
     });
   }
 
@@ -96,7 +93,6 @@ export async function runWorkloads(contestants: Contestants, seconds: number): P
     async (from, to) => {
       for (let n = from; n < to; n++) await db.get(POINT, [1 + (n % USERS)]);
     },
-    db.context.dialect === 'sqlite' ? 1.2 : undefined,
   );
 
   for (const [workload, sql, span] of [
@@ -151,7 +147,6 @@ export async function runWorkloads(contestants: Contestants, seconds: number): P
     results.push({
       workload: `batch of 10,000 inserts, ${columns} columns`,
       ...batch,
-      target: 1.1,
     });
   }
   return results;

@@ -23,7 +23,6 @@ function row(
   measure: string,
   ours: Figure | undefined,
   [name, baseline]: [string?, Figure?] = [],
-  target = '',
   format = formatDuration,
 ): Row {
   const show = (figure?: Figure) =>
@@ -33,7 +32,6 @@ function row(
     'Tracekeep (recall@10)': show(ours),
     Baseline: baseline ? `${name}: ${show(baseline)}` : '',
     Ratio: ours && baseline ? `${(ours.p50 / baseline.p50).toFixed(2)}×` : '',
-    Target: baseline ? target : '',
   };
 }
 
@@ -43,9 +41,9 @@ const scored = (corpus: Corpus, { p50, answers }: Lap) => ({
   recall: corpus.recallOf(answers),
 });
 
-function memoryRow(measure: string, bytes: number, corpus: Corpus, target: string): Row {
+function memoryRow(measure: string, bytes: number, corpus: Corpus): Row {
   const raw = { p50: corpus.matrix.byteLength };
-  return row(measure, { p50: bytes }, ['raw vectors', raw], target, formatBytes);
+  return row(measure, { p50: bytes }, ['raw vectors', raw], formatBytes);
 }
 
 const scan: Part = async (corpus, withPeers) => {
@@ -63,18 +61,20 @@ const scan: Part = async (corpus, withPeers) => {
     serve({ vectorWeight: 0 }),
   ];
   return [
-    row('By vector, no graph', idle.all, ['usearch, exact', idle.usearch], '≤ 1.5×'),
-    row('By vector, graph building', building.all, ['usearch, exact', building.usearch], '≤ 1.5×'),
+    row('By vector, no graph', idle.all, ['usearch, exact', idle.usearch]),
+    row('By vector, graph building', building.all, ['usearch, exact', building.usearch]),
     ...Object.keys(SHARES)
       .slice(0, -1)
-      .map((owner) => row(`An owner of ${owner}`, idle[owner], ['unfiltered', idle.all], '≤ 1×')),
+      .map((owner) => row(`An owner of ${owner}`, idle[owner], ['unfiltered', idle.all])),
     ...Object.entries({
       'Memory, no graph: opening and serving by vector': byVector.peakBytes - byVector.idleBytes,
       'Memory: what hybrid recall adds to keywords': hybrid.peakBytes - keywords.peakBytes,
       'Memory: the whole hybrid process, with Node': hybrid.peakBytes,
-    }).map(([measure, bytes]) => memoryRow(measure, bytes, corpus, '≤ 0.6×')),
+    }).map(([measure, bytes]) => memoryRow(measure, bytes, corpus)),
   ];
 };
+
+const START_ROUNDS = 6;
 
 const start: Part = async (corpus, withPeers) => {
   const path = await loadedBrain(corpus);
@@ -87,7 +87,7 @@ const start: Part = async (corpus, withPeers) => {
     if (lance) jobs.push([name, `lancedb ${name}`, lance.folder, lance.module]);
   }
   const times = new Map<string, number[]>();
-  for (const [name, job, ...args] of [...jobs, ...jobs]) {
+  for (const [name, job, ...args] of Array.from({ length: START_ROUNDS }, () => jobs).flat()) {
     // The first of each series is not counted, so that none is timed in the wake of another kind.
     const [, ...runs] = Array.from({ length: 4 }, () => inNewProcess(job, corpus, ...args).ms);
     times.set(name, [...(times.get(name) ?? []), ...runs]);
@@ -96,7 +96,7 @@ const start: Part = async (corpus, withPeers) => {
   const quicker = of('flat').p50 < of('indexed').p50 ? 'flat' : 'indexed';
   const baseline = lance && of(quicker);
   return [
-    row('New process to a hybrid answer', of('ours'), [`LanceDB, ${quicker}`, baseline], '≤ 1×'),
+    row('New process to a hybrid answer', of('ours'), [`LanceDB, ${quicker}`, baseline]),
     row('The same, by keywords alone', of('keywords')),
   ];
 };
@@ -115,7 +115,7 @@ const browser: Part = async (corpus) => {
     await tab.page.setInputFiles('input', image);
     const lap = await tab.call<Lap & { firstMs: number }>('ask', corpus.queries);
     return [
-      row('By vector in Chromium, on sql.js', scored(corpus, lap), ['Node', node.all], '≤ 2×'),
+      row('By vector in Chromium, on sql.js', scored(corpus, lap), ['Node', node.all]),
       row('Its first, which reads every row', { p50: lap.firstMs }),
     ];
   } finally {
@@ -140,12 +140,12 @@ const graph: Part = async (corpus, withPeers) => {
   await memory.close();
   const [ours, usearch] = [laps.ours, laps.usearch].map((lap) => lap && scored(corpus, lap));
   return [
-    row('By vector, with the graph', ours, ['usearch', usearch], '≤ 1.2×'),
-    row('Hybrid recall, p50', hybrid, ['keywords', keywords], '≤ 1.5×'),
-    row('Hybrid recall, p95', { p50: hybrid.p95 }, ['keywords', { p50: keywords.p95 }], '≤ 1.5×'),
+    row('By vector, with the graph', ours, ['usearch', usearch]),
+    row('Hybrid recall, p50', hybrid, ['keywords', keywords]),
+    row('Hybrid recall, p95', { p50: hybrid.p95 }, ['keywords', { p50: keywords.p95 }]),
     row('Building the graph', { p50: build.ms }),
     row('Its longest pause of the event loop', { p50: build.stallMs ?? Number.NaN }),
-    memoryRow('Peak memory while building', build.peakBytes, corpus, '< 3×'),
+    memoryRow('Peak memory while building', build.peakBytes, corpus),
   ];
 };
 

@@ -80,3 +80,9 @@ export const CONSOLIDATE_CHECKS: Checks<ConsolidateOptions> = {
   dryRun: checkBoolean,
   topic: checkQuery,
 };
+
+export interface ConsolidatorSettings {
+  consolidation?: ConsolidationConfig;
+  selfImprove?: boolean;
+  graph?: boolean;
+}

@@ -44,6 +44,11 @@ export function shapeOf({ dimensions }: Space): CollectionShape {
   return { dimension: dimensions, metric: 'cosine' };
 }
 
+/** One for each generation, so that a process with an earlier model can reach no later vector. */
+export function vectorTableName({ generation }: Space): string {
+  return `memory_vectors_${generation}`;
+}
+
 export function describeModel({ model, dimensions }: Partial<EmbeddingModel>): string {
   const name = model === undefined ? 'an unnamed model' : JSON.stringify(model);
   return dimensions === undefined ? name : `${name} (${dimensions} dimensions)`;

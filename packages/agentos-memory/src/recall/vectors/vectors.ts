@@ -10,9 +10,14 @@ import { VectorSearch } from './hybrid-search.ts';
 import { Backfill, type Progress } from './pipeline/backfill.ts';
 import { Embedder } from './pipeline/embedder.ts';
 import { Pipeline } from './pipeline/pipeline.ts';
-import { type EmbeddingModel, readSpace, spaceAtOpening, toVector } from './space.ts';
+import {
+  type EmbeddingModel,
+  readSpace,
+  spaceAtOpening,
+  toVector,
+  vectorTableName,
+} from './space.ts';
 import { openTier, readPgvector, type TierOptions } from './tiers/open-tier.ts';
-import { vectorTableName } from './tiers/pgvector-tier.ts';
 import type { Tier } from './tiers/tier.ts';
 import { elsewhere, VectorKeeper } from './vector-keeper.ts';
 import { countMissing, countRows, FAILED, IN_STORE } from './vector-rows.ts';

@@ -30,7 +30,8 @@ export type Speaker = Role | 'both';
 /** Whose words the query is after, if it says. */
 export function speakerAskedFor(query: string): Speaker | undefined {
   const text = query.toLowerCase().replaceAll('’', "'");
-  if (ASSISTANTS_WORDS.test(text)) return 'assistant';
+  // Compiling the long pattern takes milliseconds of a first search.
+  if (/you|assistant/.test(text) && ASSISTANTS_WORDS.test(text)) return 'assistant';
   if (OWN_WORDS.test(text)) return 'user';
   if (REMINDER.test(text)) return 'assistant';
   if (SHARED_WORDS.test(text)) return 'both';

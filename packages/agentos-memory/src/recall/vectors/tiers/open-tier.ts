@@ -6,8 +6,7 @@ import type { Waits } from '../background/waits.ts';
 import type { VectorSettings } from '../config.ts';
 import { askForPgvector, findPgvector } from '../nearest/pgvector-table.ts';
 import { LocalTier } from './local-tier.ts';
-import { PgvectorTier } from './pgvector-tier.ts';
-import { RemoteTier } from './remote-tier.ts';
+import type { PgvectorTier } from './pgvector-tier.ts';
 import type { Tier } from './tier.ts';
 
 const STORE_CLASSES: Partial<Record<string, string>> = {
@@ -42,6 +41,7 @@ export async function loadVectorStore(config: VectorSettings): Promise<VectorSto
   });
 }
 
+/** The tiers that need a server load on demand, so that a brain in a file answers sooner. */
 export async function openTier(
   brain: Brain,
   waits: Waits,
@@ -55,6 +55,7 @@ export async function openTier(
     try {
       const known = await brain.atOpening.answer(readPgvector);
       const extension = await findPgvector(brain.db, !readOnly && !store, known);
+      const { PgvectorTier } = await import('./pgvector-tier.ts');
       pgvector = new PgvectorTier(brain, waits, extension, bulkLoad);
     } catch (cause) {
       if (!isTracekeepError(cause, 'UNSUPPORTED')) throw cause;
@@ -65,6 +66,7 @@ export async function openTier(
   if (!store) return pgvector ?? new LocalTier(brain, waits, shortcoming);
   const ownsStore = !config.vectorStore;
   const options = { ownsStore, onLost, predecessor: pgvector, bulkLoad };
+  const { RemoteTier } = await import('./remote-tier.ts');
   const tier = new RemoteTier(brain, waits, store, options);
   await tier.connect();
   return tier;

@@ -19,7 +19,7 @@ import {
   PgvectorTable,
   toPgvector,
 } from '../nearest/pgvector-table.ts';
-import { readSpace, type Space } from '../space.ts';
+import { readSpace, type Space, vectorTableName } from '../space.ts';
 import {
   countRows,
   holdVectors,
@@ -32,11 +32,6 @@ import type { PendingSearch, Tier, TierStatus, VectorQuery } from './tier.ts';
 
 const MOVED_AT_ONCE = 128;
 const BUILD_MEMORY_MB = { least: 64, most: 1024 };
-
-/** One for each generation, so that a process with an earlier model can reach no later vector. */
-export function vectorTableName({ generation }: Space): string {
-  return `memory_vectors_${generation}`;
-}
 
 /** Vectors in a pgvector table of the tenant's schema, written in the traces' own transactions. */
 export class PgvectorTier implements Tier {

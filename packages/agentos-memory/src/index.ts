@@ -1,3 +1,4 @@
+export { isTracekeepError } from '@tracekeep/sql-storage-core';
 export { projectOwner } from '#platform/exchange/files/project';
 export type { CreateToolsOptions } from './agents/tools/memory-tools.ts';
 export type { ToolInputSchema, ToolPropertySchema, ToolSchemas } from './agents/tools/schema.ts';

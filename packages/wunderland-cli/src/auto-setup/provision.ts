@@ -49,14 +49,15 @@ export async function provision(
   for (const deadline = Date.now() + PATIENCE_MS; ; await sleep(POLL_MS)) {
     const problem = await fault();
     if (problem === undefined) return withItsKey();
-    if (Date.now() > deadline) {
-      const ownPort = file.read()?.port ?? port;
-      const remedy =
-        ownPort === port
-          ? `See "docker logs ${service.container}", and try again.`
-          : `It was created on port ${ownPort}, so leave out --port.`;
+    const ownPort = file.read()?.port ?? port;
+    if (ownPort !== port) {
       throw new CommandError(
-        `${service.container} is not ready after ${PATIENCE_MS / 1000} seconds (${problem}). ${remedy}`,
+        `${service.container} does not answer on port ${port} (${problem}). It was created on port ${ownPort}, so leave out --port.`,
+      );
+    }
+    if (Date.now() > deadline) {
+      throw new CommandError(
+        `${service.container} is not ready after ${PATIENCE_MS / 1000} seconds (${problem}). See "docker logs ${service.container}", and try again.`,
       );
     }
   }

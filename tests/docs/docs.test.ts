@@ -1,8 +1,7 @@
-import { execFile } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { promisify } from 'node:util';
 import { describe, expect, it } from 'vitest';
+import { perform } from '../support/runner.ts';
 import { tempDir } from '../support/temp.ts';
 
 const root = join(import.meta.dirname, '../..');
@@ -50,9 +49,9 @@ describe.each(pages)('%s', (page) => {
       const dir = tempDir();
       symlinkSync(join(root, 'node_modules'), join(dir, 'node_modules'), 'junction');
       writeFileSync(join(dir, 'example.mjs'), code);
-      await expect(
-        promisify(execFile)(process.execPath, ['example.mjs'], { cwd: dir, timeout: 100_000 }),
-      ).resolves.toBeDefined();
+      const env = { HOME: dir, USERPROFILE: dir, TMPDIR: dir };
+      const { status, stderr } = await perform({ file: join(dir, 'example.mjs'), cwd: dir, env });
+      expect(status, stderr).toBe(0);
     });
   }
 });

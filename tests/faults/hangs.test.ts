@@ -3,9 +3,10 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { expect, it, onTestFinished } from 'vitest';
+import { faultsOf } from '../support/integrity.ts';
 import { startQdrant } from '../support/qdrant/index.ts';
 import { tempDir } from '../support/temp.ts';
-import { faultsOf, inChild } from './support.ts';
+import { inChild } from './support.ts';
 
 const HOUR_MS = 3_600_000;
 

@@ -1,11 +1,12 @@
 import { join } from 'node:path';
 import { createBetterSqliteAdapter } from '@tracekeep/adapter-better-sqlite3';
 import { expect, it } from 'vitest';
+import { faultsOf } from '../support/integrity.ts';
 import { open } from '../support/memory.ts';
 import { runSql } from '../support/pgvector.ts';
 import { freshDatabaseUrl } from '../support/postgres.ts';
 import { tempDir } from '../support/temp.ts';
-import { faultsOf, seededFile } from './support.ts';
+import { seededFile } from './support.ts';
 
 const WITH_REMEDY = { code: 'INDEX_UNAVAILABLE', message: expect.stringContaining('repair()') };
 

@@ -2,10 +2,10 @@ import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
+import { faultsOf } from '../support/integrity.ts';
 import { open } from '../support/memory.ts';
 import { freshDatabaseUrl } from '../support/postgres.ts';
 import { tempDir } from '../support/temp.ts';
-import { faultsOf } from './support.ts';
 
 const WRITERS = [...'abcdefgh'];
 const STEPS = [...Array(20).keys()];

@@ -4,11 +4,12 @@ import { createBetterSqliteAdapter } from '@tracekeep/adapter-better-sqlite3';
 import { createPostgresAdapter } from '@tracekeep/adapter-postgres';
 import { Memory } from '@tracekeep/agentos-memory';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { faultsOf } from '../support/integrity.ts';
 import { open } from '../support/memory.ts';
 import { runSql } from '../support/pgvector.ts';
 import { freshDatabaseUrl } from '../support/postgres.ts';
 import { startPostgres } from '../support/postgres-server.ts';
-import { faultsOf, seededFile } from './support.ts';
+import { seededFile } from './support.ts';
 
 const many = Array.from({ length: 500 }, (_, at) => ({ content: `filler ${at} `.repeat(50) }));
 const contents = async (mem) => (await mem.list()).map(({ content }) => content);

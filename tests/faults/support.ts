@@ -14,8 +14,6 @@ export async function seededFile() {
   return path;
 }
 
-export const faultsOf = (checks) => checks.filter(({ ok }) => !ok);
-
 /** A `Memory` in a process of its own. */
 export function inChild(config, forkOptions) {
   const child = fork(join(import.meta.dirname, 'puppet.mjs'), [JSON.stringify(config)], {

@@ -9,9 +9,9 @@ import { sandbox } from '../../packages/wunderland-cli/test/support/cli.ts';
 import { startPinecone } from '../support/pinecone/index.ts';
 import { freshDatabaseUrl } from '../support/postgres.ts';
 import { startQdrant } from '../support/qdrant/index.ts';
-import { blocksOf, fixtures, useRunner } from './support.ts';
+import { perform } from '../support/runner.ts';
+import { blocksOf, fixtures } from './support.ts';
 
-const perform = useRunner();
 const reference = blocksOf('cli-reference.md');
 const wordsOf = (line) => line.match(/"[^"]*"|\S+/g).map((word) => word.replaceAll('"', ''));
 

@@ -5,8 +5,9 @@ import { runSql } from '../support/pgvector.ts';
 import { startPinecone } from '../support/pinecone/index.ts';
 import { freshDatabaseUrl } from '../support/postgres.ts';
 import { startQdrant } from '../support/qdrant/index.ts';
+import { perform } from '../support/runner.ts';
 import { tempDir } from '../support/temp.ts';
-import { blocksOf, useRunner } from './support.ts';
+import { blocksOf } from './support.ts';
 
 /** What each page's examples print, in order. Those marked `no-run` are not counted. */
 const PRINTED = {
@@ -37,7 +38,6 @@ const PRINTED = {
   'packages/storage-features/README.md': [''],
 };
 
-const perform = useRunner();
 const blocks = blocksOf('examples.md').filter(({ info }) => info !== 'sh');
 
 async function printedBy(code, env) {

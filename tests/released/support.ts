@@ -1,8 +1,5 @@
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, expect } from 'vitest';
 
 // The fixtures are the first release's own pages and API snapshots. Never write them again.
 export const fixtures = join(import.meta.dirname, 'fixtures');
@@ -17,30 +14,4 @@ export function blocksOf(name) {
       code,
     })),
   );
-}
-
-/** For one test file: a function that has `runner.mjs` perform a task, and gives what that printed. */
-export function useRunner() {
-  let child;
-  let exit;
-  beforeAll(() => {
-    // Each task brings its own settings, so the developer's stores and keys are never reached.
-    const { PATH, SystemRoot } = process.env;
-    child = fork(join(import.meta.dirname, 'runner.mjs'), {
-      execArgv: [],
-      env: { PATH, SystemRoot },
-      stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
-    });
-    exit = once(child, 'exit');
-    return async () => {
-      // It ends by itself only if no task has left anything running.
-      child.disconnect();
-      expect(await exit).toEqual([0, null]);
-    };
-  });
-  return async (task) => {
-    child.send(task);
-    const died = exit.then(([status]) => [{ status, stderr: 'The runner has ended.' }]);
-    return (await Promise.race([once(child, 'message'), died]))[0];
-  };
 }

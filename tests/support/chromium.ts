@@ -24,6 +24,7 @@ export const launchOptions = {
   executablePath,
   args: [
     '--disable-background-networking',
+    '--disable-gpu',
     '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost',
     '--no-proxy-server',
   ],

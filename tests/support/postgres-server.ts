@@ -101,7 +101,13 @@ export async function startPostgres(options: PostgresServerOptions = {}): Promis
     '--locale-provider=builtin',
     '--builtin-locale=C.UTF-8',
   ];
-  const access = ['--username=postgres', '--pwfile=password', '--auth=scram-sha-256'];
+  // The usual 4,096 rounds would be most of the cost of each connection.
+  const access = [
+    '--username=postgres',
+    '--pwfile=password',
+    '--auth=scram-sha-256',
+    '--set=scram_iterations=1',
+  ];
   const run = (program: string, args: string[]) => promisify(execFile)(program, args, spawnOptions);
   const { replicaOf } = options;
   await (replicaOf

@@ -3,6 +3,14 @@ import { createServer } from 'node:http';
 import pg from 'pg';
 import { startPostgres } from './postgres-server.ts';
 
+/** For hundreds of databases that each serve one test. Autovacuum would visit every one each minute. */
+const SHORT_LIVED = {
+  autovacuum: 'off',
+  full_page_writes: 'off',
+  wal_level: 'minimal',
+  max_wal_senders: '0',
+};
+
 /**
  * Vitest's global set-up: hands out fresh databases to the workers, which ask over HTTP. The server
  * starts with the first request, so a run that needs no Postgres pays nothing.
@@ -13,7 +21,7 @@ export default async function setup({ provide }) {
 
   async function administer(sql) {
     const external = process.env.TEST_DATABASE_URL;
-    if (!external) embedded ??= startPostgres();
+    if (!external) embedded ??= startPostgres({ settings: SHORT_LIVED });
     const url = external || (await embedded).url;
     const client = new pg.Client(url);
     await client.connect();

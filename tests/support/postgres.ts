@@ -1,6 +1,7 @@
 import { get } from 'node:http';
 import { text } from 'node:stream/consumers';
-import { inject } from 'vitest';
+import pg from 'pg';
+import { inject, onTestFinished } from 'vitest';
 
 /**
  * The URL of a new, empty database on the run's shared server, or on TEST_DATABASE_URL's. It goes
@@ -14,4 +15,27 @@ export async function freshDatabaseUrl() {
   const body = await text(response);
   if (response.statusCode !== 200) throw new Error(`No test database: ${body}`);
   return body;
+}
+
+const DROP_EVERYTHING = `DO $$ DECLARE name text; BEGIN
+  FOR name IN SELECT nspname FROM pg_namespace WHERE nspname !~ '^(pg_|information_schema$)' LOOP
+    EXECUTE format('DROP SCHEMA %I CASCADE', name);
+  END LOOP;
+  CREATE SCHEMA public;
+END $$`;
+const spare = [];
+
+/**
+ * An empty database that is emptied again for the next test, which spares megabytes of writes. For a
+ * test that changes no setting, and has closed its connections when it ends.
+ */
+export async function borrowDatabaseUrl() {
+  const url = spare.pop() ?? (await freshDatabaseUrl());
+  onTestFinished(async () => {
+    const client = new pg.Client(url);
+    await client.connect();
+    await client.query(DROP_EVERYTHING).finally(() => client.end());
+    spare.push(url);
+  });
+  return url;
 }

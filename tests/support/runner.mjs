@@ -1,4 +1,5 @@
 // Runs examples and command lines for its parent, all in one process to spare their start-up.
+import { once } from 'node:events';
 import { pathToFileURL } from 'node:url';
 
 let output;
@@ -11,7 +12,7 @@ for (const stream of ['stdout', 'stderr']) {
 }
 
 async function perform({ file, args }) {
-  if (args) return (await import('@tracekeep/wunderland-cli')).run(args);
+  if (args) return (await import('../../packages/wunderland-cli/dist/index.mjs')).run(args);
   await import(pathToFileURL(file));
   return 0;
 }
@@ -27,5 +28,10 @@ process.on('message', async ({ cwd, env, ...task }) => {
     console.error(error);
     return 1;
   });
+  // A task is over when a process of its own would end, so one that leaves something running hangs.
+  process.channel.unref();
+  await once(process, 'beforeExit');
+  process.channel.ref();
+  process.chdir(import.meta.dirname);
   process.send({ status, ...output });
 });

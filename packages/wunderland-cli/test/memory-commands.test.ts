@@ -17,7 +17,7 @@ async function withBrain(path, fn) {
 
 describe('the main job', () => {
   it('remembers, ingests, recalls and forgets across processes', async () => {
-    const { dir, brain, json, run } = sandbox();
+    const { dir, brain, json, run } = sandbox({ apart: true });
     mkdirSync(join(dir, 'notes'));
     writeFileSync(join(dir, 'notes/bees.md'), '# Hives\n\n## Winter\n\nFeed the bees fondant.\n');
     const trace = await json([
@@ -185,7 +185,7 @@ describe('output', () => {
   });
 
   it('marks the matches in colour, unless NO_COLOR is set', async () => {
-    const { json, run } = sandbox();
+    const { json, run } = sandbox({ apart: true });
     await json(['memory', 'remember', 'The otters are swimming']);
     const recall = async (env) => (await run(['memory', 'recall', 'otter'], { env })).stdout;
     expect(await recall({ FORCE_COLOR: '1' })).toContain('\x1b[1;33motters\x1b[0m');

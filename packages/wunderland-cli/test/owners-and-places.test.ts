@@ -36,7 +36,7 @@ it('reads a date as UTC until a time zone is configured', async () => {
 });
 
 it('takes ~ for the home folder, and points to a brain in a folder of that name', async () => {
-  const { dir, json, run } = sandbox();
+  const { dir, json, run } = sandbox({ apart: true });
   const user = join(dir, 'user');
   const env = { HOME: user, USERPROFILE: user, WUNDERLAND_HOME: '~/notes' };
   await json(['memory', 'remember', 'at home'], { env });

@@ -1,9 +1,9 @@
 import { Annotation, InMemoryStore, START, StateGraph } from '@langchain/langgraph';
+import { TracekeepStore } from '@tracekeep/agentos-memory/langgraph';
 import fc from 'fast-check';
 import { expect, it, vi } from 'vitest';
-import { TracekeepStore } from '../../src/agents/frameworks/langgraph/index.ts';
+import { open as openMemory } from '../../../../tests/support/memory.ts';
 import { eachBackend } from '../support/each-backend.ts';
-import { openMemory } from '../support/open-memory.ts';
 
 const keysOf = (items) => items.map(({ key }) => key);
 const bare = (item) => item && { namespace: item.namespace, key: item.key, value: item.value };
@@ -96,7 +96,7 @@ eachBackend(({ open, place }) => {
 it('neither merges nor prunes items, and dates them', async ({ onTestFinished }) => {
   vi.useFakeTimers({ toFake: ['Date'], now: new Date('2020-01-01') });
   onTestFinished(() => vi.useRealTimers());
-  const mem = await openMemory();
+  const mem = await openMemory({ path: ':memory:' });
   const store = new TracekeepStore(mem);
   for (const key of 'abc') await store.put(['n'], key, { text: 'Likes tea' });
   vi.setSystemTime('2030-01-01');

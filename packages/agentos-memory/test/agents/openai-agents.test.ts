@@ -1,13 +1,13 @@
 import { Agent, MemorySession, Runner } from '@openai/agents-core';
 import { assistantMessage, functionCall, ScriptedModel } from '@openai/agents-core/testing';
-import { expect, it, vi } from 'vitest';
 import {
   createMemoryFilter,
   createMemoryTools,
   TracekeepSession,
-} from '../../src/agents/frameworks/openai-agents/index.ts';
+} from '@tracekeep/agentos-memory/openai-agents';
+import { expect, it, vi } from 'vitest';
+import { open as openMemory } from '../../../../tests/support/memory.ts';
 import { eachBackend } from '../support/each-backend.ts';
-import { openMemory } from '../support/open-memory.ts';
 
 const runner = new Runner({ tracingDisabled: true });
 const user = (content) => ({ type: 'message', role: 'user', content });
@@ -15,7 +15,7 @@ const contents = async (mem, filter) =>
   (await mem.list({ ...filter, order: 'asc' })).map(({ content }) => content);
 
 it.each([false, true])('runs an agent with tools and recall (stream: %s)', async (stream) => {
-  const mem = await openMemory();
+  const mem = await openMemory({ path: ':memory:' });
   const ann = mem.forOwner({ scopeId: 'ann' });
   await ann.remember('Ann is allergic to peanuts');
   await mem.remember('Bo loves peanuts and lobster', { scopeId: 'bo' });

@@ -1,5 +1,5 @@
+import { wrapContext } from '@tracekeep/agentos-memory';
 import { expect, it } from 'vitest';
-import { wrapContext } from '../../src/index.ts';
 import { eachBackend } from '../support/each-backend.ts';
 
 const here = { scopeId: 'ann', threadId: 'trip' };

@@ -1,6 +1,5 @@
+import { DEFAULT_OWNER, Memory } from '@tracekeep/agentos-memory';
 import { expect, it } from 'vitest';
-import { Memory } from '../../src/index.ts';
-import { DEFAULT_OWNER } from '../../src/store/model/trace.ts';
 import { eachBackend } from '../support/each-backend.ts';
 import { listening } from '../support/embedders.ts';
 import { contents, dump } from '../support/filled-brain.ts';

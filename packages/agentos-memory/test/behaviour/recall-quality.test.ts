@@ -1,5 +1,5 @@
+import { OPTIONAL_SIGNALS } from '@tracekeep/agentos-memory';
 import { expect, it } from 'vitest';
-import { OPTIONAL_SIGNALS } from '../../src/index.ts';
 import { eachBackend } from '../support/each-backend.ts';
 import { recalled, turns } from '../support/recall.ts';
 

@@ -1,5 +1,5 @@
+import { DEFAULT_OWNER } from '@tracekeep/agentos-memory';
 import { expect, it, vi } from 'vitest';
-import { DEFAULT_OWNER } from '../../src/index.ts';
 import { eachBackend } from '../support/each-backend.ts';
 
 /** The tools' `execute` functions, as `add`, `search` and so on. */

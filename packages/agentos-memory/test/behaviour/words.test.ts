@@ -1,5 +1,5 @@
+import { matchSpans } from '@tracekeep/agentos-memory';
 import { expect, it } from 'vitest';
-import { matchSpans } from '../../src/index.ts';
 import { eachBackend } from '../support/each-backend.ts';
 import { notes, recalled } from '../support/recall.ts';
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { createSqlJsAdapter } from '@tracekeep/adapter-sqljs';
-import { freshDatabaseUrl } from '../../../../tests/support/postgres.ts';
+import { borrowDatabaseUrl } from '../../../../tests/support/postgres.ts';
 import { tempDir } from '../../../../tests/support/temp.ts';
 
 export const backends = [
@@ -21,7 +21,7 @@ export const backends = [
   {
     name: 'postgres',
     async place() {
-      const connectionString = await freshDatabaseUrl();
+      const connectionString = await borrowDatabaseUrl();
       return () => ({ store: 'postgres', connectionString });
     },
   },

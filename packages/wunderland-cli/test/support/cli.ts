@@ -1,13 +1,15 @@
 import { spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { expect } from 'vitest';
+import { perform } from '../../../../tests/support/runner.ts';
 import { tempDir } from '../../../../tests/support/temp.ts';
 
 export const BIN = join(import.meta.dirname, '../../bin/wunderland.js');
 
-// The developer's own stores, keys and coding agents must never be reached.
+// The developer's own stores, keys and coding agents must never be reached. Further
+// certificates would only slow each start.
 const PRIVATE =
-  /^(DATABASE_URL|QDRANT_|PINECONE_|OPENAI_|WUNDERLAND_|CLAUDE|CODEX_|GEMINI_|CURSOR_|XDG_|NO_COLOR|FORCE_COLOR)/;
+  /^(DATABASE_URL|QDRANT_|PINECONE_|OPENAI_|WUNDERLAND_|CLAUDE|CODEX_|GEMINI_|CURSOR_|XDG_|NODE_EXTRA_CA_CERTS|NO_COLOR|FORCE_COLOR)/;
 const INHERITED = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !PRIVATE.test(name)),
 );
@@ -30,8 +32,11 @@ function settingsIn(user) {
   };
 }
 
-/** The built command, with a working folder, a `home` for its brain and a `user`'s folder of its own. */
-export function sandbox() {
+/**
+ * The built command, with a working folder, a `home` for its brain and a `user`'s folder of its own.
+ * Commands share a process that has loaded it, unless they are hooks, have input, or are set `apart`.
+ */
+export function sandbox({ apart = false } = {}) {
   const dir = tempDir();
   const home = join(dir, 'home');
   const user = tempDir();
@@ -56,7 +61,11 @@ export function sandbox() {
     return { child, ended };
   }
 
-  const run = (args, options) => start(args, options).ended;
+  function run(args, { input, env, cwd = dir } = {}) {
+    return apart || args[0] === 'hook' || input !== undefined
+      ? start(args, { input, env, cwd }).ended
+      : perform({ args, cwd, env: { ...environment, ...env } });
+  }
 
   /** Runs a command that must succeed, with `--json`, and parses what it prints. */
   async function json(args, options) {

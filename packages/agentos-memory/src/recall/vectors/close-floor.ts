@@ -1,3 +1,5 @@
+import { dot, norm } from './nearest/neighbours.ts';
+
 // Embedders differ in how alike they find any two texts: about 0.05 for some, 0.75 for others. So
 // what counts as close is measured from where this embedder puts texts that have nothing in common.
 
@@ -13,18 +15,14 @@ const HIGHEST_BASELINE = 0.85;
 /** For an embedder that gave the probes no vectors. */
 export const UNMEASURED_FLOOR = 0.6;
 
-function cosine(a: Float32Array, b: Float32Array): number {
-  const dot = (x: Float32Array, y: Float32Array) =>
-    x.reduce((sum, value, at) => sum + value * (y[at] ?? 0), 0);
-  return dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b));
-}
-
 /** The cosine above which two texts are on one subject. */
 export async function closeFloor(
   embed: (text: string) => Promise<Float32Array | undefined>,
 ): Promise<number | undefined> {
   const vectors = (await Promise.all(UNRELATED.map(embed))).filter((each) => each !== undefined);
-  const cosines = vectors.flatMap((a, at) => vectors.slice(at + 1).map((b) => cosine(a, b)));
+  const cosines = vectors.flatMap((a, at) =>
+    vectors.slice(at + 1).map((b) => dot(a, b) / (norm(a) * norm(b))),
+  );
   if (cosines.length === 0) return undefined;
   const mean = cosines.reduce((sum, value) => sum + value, 0) / cosines.length;
   const baseline = Math.min(Math.max(0, mean), HIGHEST_BASELINE);

@@ -1,5 +1,6 @@
 // Runs examples and command lines for its parent, all in one process to spare their start-up.
 import { once } from 'node:events';
+import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 
 let output;
@@ -12,7 +13,8 @@ for (const stream of ['stdout', 'stderr']) {
 }
 
 async function perform({ file, args }) {
-  if (args) return (await import('../../packages/wunderland-cli/dist/index.mjs')).run(args);
+  // The CommonJS build, as the command itself loads it.
+  if (args) return createRequire(import.meta.url)('@tracekeep/wunderland-cli').run(args);
   await import(pathToFileURL(file));
   return 0;
 }

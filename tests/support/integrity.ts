@@ -1,4 +1,6 @@
-/** The checks of `verify()` that fail, less the warning of a Postgres that has no pgvector, as the tests' own. */
-export function faultsOf(checks) {
-  return checks.filter(({ ok, detail }) => !ok && !detail.includes('no pgvector'));
-}
+/** The checks of `verify()` that fail. */
+export const faultsOf = (checks) => checks.filter(({ ok }) => !ok);
+
+/** For a brain with vectors on the tests' own Postgres, which may lack pgvector. */
+export const faultsBesidesPgvector = (checks) =>
+  faultsOf(checks).filter(({ detail }) => !detail.includes('no pgvector'));

@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import { Memory, MigrationEngine } from '@tracekeep/agentos-memory';
 import { expect } from 'vitest';
 import { everything, held } from '../../formats/support.ts';
-import { faultsOf } from '../../support/integrity.ts';
+import { faultsBesidesPgvector } from '../../support/integrity.ts';
 import { BY_SECTION, embed, manualOf, SECTIONS, textsOf, transcriptOf } from './jobs.mjs';
 
 const ALL = { status: 'all', limit: 1e9 };
@@ -18,7 +18,7 @@ export async function checked(config, check) {
   try {
     const result = await check(mem);
     await mem.catchUp();
-    expect(faultsOf(await mem.verify())).toEqual([]);
+    expect(faultsBesidesPgvector(await mem.verify())).toEqual([]);
     return result;
   } finally {
     await mem.close();

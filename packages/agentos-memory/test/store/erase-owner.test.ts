@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { createBetterSqliteAdapter } from '@tracekeep/adapter-better-sqlite3';
 import { expect, it, onTestFinished } from 'vitest';
-import { faultsOf } from '../../../../tests/support/integrity.ts';
+import { faultsBesidesPgvector } from '../../../../tests/support/integrity.ts';
 import { startQdrant } from '../../../../tests/support/qdrant/index.ts';
 import { tempDir } from '../../../../tests/support/temp.ts';
 import { openEngine } from '../../src/engine.ts';
@@ -107,7 +107,7 @@ it.each(backends)(
     expect(await dump(bob)).toEqual(his);
     const queries = (await dump(mem, FIRM)).feedback.map(({ query }) => query);
     expect(queries).toEqual([undefined, undefined, 'bob asks']);
-    expect(faultsOf(await mem.verify())).toEqual([]);
+    expect(faultsBesidesPgvector(await mem.verify())).toEqual([]);
   },
 );
 

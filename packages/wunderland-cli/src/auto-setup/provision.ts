@@ -46,10 +46,10 @@ export async function provision(
     // The volume keeps its first secret, and the container its port, even if the migration fails.
     beforeCreating: () => file.write({ secret, port }),
   });
+  const ownPort = file.read()?.port ?? port;
   for (const deadline = Date.now() + PATIENCE_MS; ; await sleep(POLL_MS)) {
     const problem = await fault();
     if (problem === undefined) return withItsKey();
-    const ownPort = file.read()?.port ?? port;
     if (ownPort !== port) {
       throw new CommandError(
         `${service.container} does not answer on port ${port} (${problem}). It was created on port ${ownPort}, so leave out --port.`,

@@ -1,4 +1,4 @@
-import { dot, norm } from './nearest/neighbours.ts';
+import { norm, similarityTo } from './nearest/neighbours.ts';
 
 // Embedders differ in how alike they find any two texts: about 0.05 for some, 0.75 for others. So
 // what counts as close is measured from where this embedder puts texts that have nothing in common.
@@ -21,7 +21,7 @@ export async function closeFloor(
 ): Promise<number | undefined> {
   const vectors = (await Promise.all(UNRELATED.map(embed))).filter((each) => each !== undefined);
   const cosines = vectors.flatMap((a, at) =>
-    vectors.slice(at + 1).map((b) => dot(a, b) / (norm(a) * norm(b))),
+    vectors.slice(at + 1).map((b) => similarityTo(a)(b, norm(b))),
   );
   if (cosines.length === 0) return undefined;
   const mean = cosines.reduce((sum, value) => sum + value, 0) / cosines.length;

@@ -7,8 +7,9 @@ import {
   withPort,
 } from '../packages/adapter-postgres/test/support.ts';
 import { open } from './support/memory.ts';
-import { pgvectorServers, runSql } from './support/pgvector.ts';
+import { pgvectorServers } from './support/pgvector.ts';
 import { freshDatabaseUrl } from './support/postgres.ts';
+import { runSql } from './support/run-sql.ts';
 import { tempDir } from './support/temp.ts';
 
 // The settings and roles that managed hosts give a database.

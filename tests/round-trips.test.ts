@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { open } from './support/memory.ts';
-import { pgvectorServers, runSql } from './support/pgvector.ts';
+import { pgvectorServers } from './support/pgvector.ts';
+import { runSql } from './support/run-sql.ts';
 import { startSlowNetwork } from './support/slow-network.ts';
 
 const embed = (text) => [1, text.length % 7, text.charCodeAt(0) % 5];

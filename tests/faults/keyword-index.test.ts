@@ -3,8 +3,8 @@ import { createBetterSqliteAdapter } from '@tracekeep/adapter-better-sqlite3';
 import { expect, it } from 'vitest';
 import { faultsOf } from '../support/integrity.ts';
 import { open } from '../support/memory.ts';
-import { runSql } from '../support/pgvector.ts';
 import { freshDatabaseUrl } from '../support/postgres.ts';
+import { runSql } from '../support/run-sql.ts';
 import { tempDir } from '../support/temp.ts';
 import { seededFile } from './support.ts';
 

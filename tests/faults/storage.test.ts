@@ -6,9 +6,9 @@ import { Memory } from '@tracekeep/agentos-memory';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { faultsOf } from '../support/integrity.ts';
 import { open } from '../support/memory.ts';
-import { runSql } from '../support/pgvector.ts';
 import { freshDatabaseUrl } from '../support/postgres.ts';
 import { startPostgres } from '../support/postgres-server.ts';
+import { runSql } from '../support/run-sql.ts';
 import { seededFile } from './support.ts';
 
 const many = Array.from({ length: 500 }, (_, at) => ({ content: `filler ${at} `.repeat(50) }));

@@ -5,10 +5,10 @@ import { createSqlJsAdapter } from '@tracekeep/adapter-sqljs';
 import { Memory, MigrationEngine } from '@tracekeep/agentos-memory';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { open } from '../support/memory.ts';
-import { runSql } from '../support/pgvector.ts';
 import { startPinecone } from '../support/pinecone/index.ts';
 import { freshDatabaseUrl } from '../support/postgres.ts';
 import { startQdrant } from '../support/qdrant/index.ts';
+import { runSql } from '../support/run-sql.ts';
 import { tempDir } from '../support/temp.ts';
 import { copyOfBrain, everything, fixture, held, heldBy, onPostgres } from './support.ts';
 

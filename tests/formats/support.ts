@@ -1,7 +1,7 @@
 import { copyFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { runSql } from '../support/pgvector.ts';
 import { freshDatabaseUrl } from '../support/postgres.ts';
+import { runSql } from '../support/run-sql.ts';
 import { tempDir } from '../support/temp.ts';
 
 // A format's fixtures were written by the release that brought it, from one brain. Never write them again.

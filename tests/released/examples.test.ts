@@ -1,10 +1,10 @@
 import { symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { runSql } from '../support/pgvector.ts';
 import { startPinecone } from '../support/pinecone/index.ts';
 import { freshDatabaseUrl } from '../support/postgres.ts';
 import { startQdrant } from '../support/qdrant/index.ts';
+import { runSql } from '../support/run-sql.ts';
 import { perform } from '../support/runner.ts';
 import { tempDir } from '../support/temp.ts';
 import { blocksOf } from './support.ts';

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { PGlite } from '@electric-sql/pglite';
 import { vector } from '@electric-sql/pglite-pgvector';
 import { PGLiteSocketServer } from '@electric-sql/pglite-socket';
-import pg from 'pg';
+import { runSql } from './run-sql.ts';
 
 /**
  * The socket server lets connections take turns message by message, unless one is in a transaction.
@@ -34,17 +34,6 @@ async function startPglite() {
       await db.close();
     },
   };
-}
-
-/** Runs one statement on a connection of its own, and gives its rows. */
-export async function runSql(url, sql, parameters = []) {
-  const client = new pg.Client(url);
-  await client.connect();
-  try {
-    return (await client.query(sql, parameters)).rows;
-  } finally {
-    await client.end();
-  }
 }
 
 async function createNativeDatabase() {

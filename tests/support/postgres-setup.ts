@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import pg from 'pg';
 import { startPostgres } from './postgres-server.ts';
+import { runSql } from './run-sql.ts';
 
 /** For hundreds of databases that each serve one test. Autovacuum would visit every one each minute. */
 const SHORT_LIVED = {
@@ -23,9 +23,7 @@ export default async function setup({ provide }) {
     const external = process.env.TEST_DATABASE_URL;
     if (!external) embedded ??= startPostgres({ settings: SHORT_LIVED });
     const url = external || (await embedded).url;
-    const client = new pg.Client(url);
-    await client.connect();
-    await client.query(sql).finally(() => client.end());
+    await runSql(url, sql);
     return new URL(url);
   }
 

@@ -1,7 +1,7 @@
 import { get } from 'node:http';
 import { text } from 'node:stream/consumers';
-import pg from 'pg';
 import { inject, onTestFinished } from 'vitest';
+import { runSql } from './run-sql.ts';
 
 /**
  * The URL of a new, empty database on the run's shared server, or on TEST_DATABASE_URL's. It goes
@@ -32,9 +32,7 @@ const spare = [];
 export async function borrowDatabaseUrl() {
   const url = spare.pop() ?? (await freshDatabaseUrl());
   onTestFinished(async () => {
-    const client = new pg.Client(url);
-    await client.connect();
-    await client.query(DROP_EVERYTHING).finally(() => client.end());
+    await runSql(url, DROP_EVERYTHING);
     spare.push(url);
   });
   return url;

@@ -1,7 +1,8 @@
 import { vectorStoreConformance } from '@tracekeep/sql-storage-core/testing';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
-import { pgvectorServers, runSql } from '../../../../../tests/support/pgvector.ts';
+import { pgvectorServers } from '../../../../../tests/support/pgvector.ts';
 import { freshDatabaseUrl } from '../../../../../tests/support/postgres.ts';
+import { runSql } from '../../../../../tests/support/run-sql.ts';
 import { ExactVectorStore, PgVectorStore } from '../../../src/index.ts';
 import {
   byMeaning,

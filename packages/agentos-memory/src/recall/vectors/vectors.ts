@@ -207,6 +207,7 @@ export class Vectors {
     const { tier } = this.#keeper;
     brain.listen({
       beforeCommit: async (write) => {
+        if (!this.#deferred.has(write)) this.#backfill?.leaveToWriter(write);
         if (write.erased.length > 0) await this.#keeper.erase(write);
       },
       afterCommit: (write) => this.#follow(write),

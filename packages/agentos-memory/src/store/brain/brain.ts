@@ -89,6 +89,8 @@ export class Write {
   readonly counters: Map<string, number>;
   /** How many callers' writes it holds. */
   readonly calls: number;
+  /** Resolves once the write has failed, or every listener has followed it. */
+  readonly ended: Promise<void>;
   /** New rows: new traces and new versions. */
   readonly added: StoredTrace[] = [];
   /** Rows that were replaced, hidden or restored, as they are now. */
@@ -102,13 +104,20 @@ export class Write {
   /** Whether the names in the added traces are linked. Default: the memory's `link`. */
   link: boolean | undefined;
 
-  constructor(brain: Brain, db: StorageAdapter, counters: Map<string, number>, calls: number) {
+  constructor(
+    brain: Brain,
+    db: StorageAdapter,
+    counters: Map<string, number>,
+    calls: number,
+    ended: Promise<void>,
+  ) {
     this.brain = brain;
     this.db = db;
     this.counters = counters;
     this.startChange = counters.get('change') ?? 0;
     this.lastChange = this.startChange;
     this.calls = calls;
+    this.ended = ended;
   }
 }
 

@@ -40,6 +40,11 @@ function explainIndexFault(cause: unknown): never {
   });
 }
 
+function skippedByHook(): never {
+  const message = "One of the adapter's hooks skipped the write or suppressed its error.";
+  throw new StorageError('TRANSACTION_ABORTED', message);
+}
+
 export function createBrain(
   parts: BrainParts,
   { ownsAdapter, awaitSaves }: { ownsAdapter: boolean; awaitSaves: boolean },
@@ -59,7 +64,7 @@ export function createBrain(
     await defer(trx, `SELECT 1 FROM ${tables.counters} WHERE name = 'change' FOR UPDATE`);
   }
 
-  async function transact(trx: StorageAdapter, turn: Turn<Entry>) {
+  async function transact(trx: StorageAdapter, turn: Turn<Entry>, ended: Promise<void>) {
     const entries = turn.take();
     const { kind } = entries[0] as Entry;
     const calls = entries.map(({ call }) => call);
@@ -71,7 +76,7 @@ export function createBrain(
       ...listening.map((listener) => listener.readAhead?.(trx)),
     ]);
     turn.locked();
-    const write = new Write(brain, trx, counters, calls.length);
+    const write = new Write(brain, trx, counters, calls.length, ended);
     const results = await kind.apply(write, calls, known);
     for (const [index, listener] of listening.entries()) {
       await listener.beforeCommit?.(write, heard[index]);
@@ -83,20 +88,28 @@ export function createBrain(
   }
 
   async function commit(turn: Turn<Entry>): Promise<void> {
-    const done = await db.transaction((trx) => transact(trx, turn)).catch(explainIndexFault);
-    if (!done) {
-      const message = "One of the adapter's hooks skipped the write or suppressed its error.";
-      throw new StorageError('TRANSACTION_ABORTED', message);
-    }
+    let end = (): void => {};
+    const ended = new Promise<void>((resolve) => {
+      end = resolve;
+    });
+    const done = await db
+      .transaction((trx) => transact(trx, turn, ended))
+      .then((result) => result ?? skippedByHook())
+      .catch((cause: unknown) => {
+        end();
+        return explainIndexFault(cause);
+      });
     // Not awaited: the next write need not wait for an embedder, and this one's listeners may write.
-    follow(done.write, done.kind.deferSave).then(
-      () => {
-        for (const [index, entry] of done.entries.entries()) entry.resolve(done.results[index]);
-      },
-      (error: unknown) => {
-        for (const entry of done.entries) entry.reject(error);
-      },
-    );
+    follow(done.write, done.kind.deferSave)
+      .finally(end)
+      .then(
+        () => {
+          for (const [index, entry] of done.entries.entries()) entry.resolve(done.results[index]);
+        },
+        (error: unknown) => {
+          for (const entry of done.entries) entry.reject(error);
+        },
+      );
   }
 
   async function follow(write: Write, deferSave = false): Promise<void> {

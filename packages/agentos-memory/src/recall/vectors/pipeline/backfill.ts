@@ -1,6 +1,6 @@
 import { messageOf } from '@tracekeep/sql-storage-core';
 import { MemoryError } from '../../../base/errors.ts';
-import type { Brain } from '../../../store/brain/brain.ts';
+import type { Brain, Write } from '../../../store/brain/brain.ts';
 import type { StoredTrace } from '../../../store/model/stored-trace.ts';
 import { selectTraces } from '../../../store/traces/select.ts';
 import { Job } from '../background/job.ts';
@@ -8,6 +8,7 @@ import type { Waits } from '../background/waits.ts';
 import { readSpace, writeSpace } from '../space.ts';
 import type { VectorKeeper } from '../vector-keeper.ts';
 import { countMissing, FAILED, isGapSql } from '../vector-rows.ts';
+import { Claims } from './claims.ts';
 import { FAILURES_IN_A_ROW, isFault, isVector } from './embedder.ts';
 import type { BatchResult, Pipeline } from './pipeline.ts';
 
@@ -25,8 +26,9 @@ export class Backfill {
   readonly #keeper: VectorKeeper;
   readonly #waits: Waits;
   readonly #job: Job;
-  /** New traces that their writers are embedding now. */
-  readonly #writes = new Map<Promise<unknown>, readonly StoredTrace[]>();
+  readonly #claims = new Claims(() => this.wake());
+  /** The embedding that writers have under way. */
+  readonly #writes = new Set<Promise<unknown>>();
   /** Where the last round of retries gave up, so that bad texts cannot keep others from a turn. */
   #retriedUpTo = 0;
   #retryAt = 0;
@@ -61,6 +63,11 @@ export class Backfill {
     this.#job.resume();
   }
 
+  /** Before the commit, since a search for gaps can see a write before its writer hears of it. */
+  leaveToWriter({ added, ended }: Write): void {
+    this.#claims.add(added, ended);
+  }
+
   /** Returns once the traces have their vectors, unless the embedder is down. */
   async embedNew(traces: readonly StoredTrace[], callers: number): Promise<void> {
     const { batchSize } = this.#pipeline.embedder.options;
@@ -80,7 +87,9 @@ export class Backfill {
     const isDone = await this.#pipeline.circuit
       .call(() => {
         const running = work();
-        this.#writes.set(running, traces);
+        // A trial of an embedder that is down outlasts its write.
+        this.#claims.add(traces, running);
+        this.#writes.add(running);
         return running.finally(() => this.#writes.delete(running));
       })
       .catch((error: unknown) => {
@@ -108,7 +117,7 @@ export class Backfill {
   /** A short-lived process gets no background turn, so what is due runs now, until the waits end. */
   async close(): Promise<void> {
     const isDue = await this.#job.stop();
-    await Promise.allSettled(this.#writes.keys());
+    await Promise.allSettled(this.#writes);
     if (isDue && !this.#pipeline.fault) await this.#job.run().catch(() => {});
   }
 
@@ -116,7 +125,7 @@ export class Backfill {
     this.#waiting++;
     return this.#job.exclusive(async () => {
       this.#waiting--;
-      await Promise.allSettled(this.#writes.keys());
+      await Promise.allSettled(this.#writes);
       await work().catch((error: unknown) => {
         this.#job.retry();
         throw error;
@@ -182,11 +191,12 @@ export class Backfill {
     let after = occasion === 'gap' ? 0 : this.#retriedUpTo;
     let overall: BatchResult = after > 0 ? 'failed' : 'done';
     for (;;) {
-      const page = await selectTraces(brain, brain.db, { sql, parameters: [after] });
+      const { page, unclaimed: traces } = await this.#claims.sift(() =>
+        selectTraces(brain, brain.db, { sql, parameters: [after] }),
+      );
       const last = page.at(-1);
       if (occasion === 'retry') this.#retriedUpTo = last?.key ?? 0;
       if (!last) return overall;
-      const traces = page.filter(({ key }) => !this.#isBeingWritten(key));
       if (traces.length > 0) {
         const result = await this.#pipeline.embed(traces, occasion);
         this.#keeper.tier.wake();
@@ -200,12 +210,6 @@ export class Backfill {
       after = last.key;
       await this.#waits.breathe();
     }
-  }
-
-  #isBeingWritten(key: number): boolean {
-    return [...this.#writes.values()].some(
-      (traces) => key >= (traces[0]?.key ?? 0) && key <= (traces.at(-1)?.key ?? 0),
-    );
   }
 
   /** Gives up the stored vectors, once the embedder has shown that it works, unless this resumes. */

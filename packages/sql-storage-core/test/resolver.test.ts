@@ -100,10 +100,13 @@ describe('resolveStorageAdapter', () => {
 });
 
 describe('loadPackage', () => {
-  it('says what to install', async () => {
-    await expect(loadPackage('@tracekeep/absent/part')).rejects.toMatchObject({
+  it.each([
+    ['@other/absent/part', /: npm install @other\/absent$/],
+    ['@tracekeep/absent/part', /: npm run tarballs .* --install absent$/],
+  ])('says how to install %s', async (name, command) => {
+    await expect(loadPackage(name)).rejects.toMatchObject({
       code: 'MISSING_PACKAGE',
-      message: expect.stringMatching(/npm install @tracekeep\/absent$/),
+      message: expect.stringMatching(command),
     });
   });
 

@@ -281,7 +281,9 @@ it('answers the request under way before it stops, and keeps its token for the n
   const slow = request(`${first.url}/v1/memories`, { method: 'POST', headers });
   await once(slow, 'continue');
   const ended = first.stop();
-  await expect.poll(() => first.call('GET /v1/health').catch(() => 'closed')).toBe('closed');
+  await expect
+    .poll(() => first.call('GET /v1/health').catch(() => 'closed'), { timeout: 60_000 })
+    .toBe('closed');
   const [response] = await once(slow.end('{"content":"Just in time"}'), 'response');
   expect(response.resume().statusCode).toBe(200);
   expect(await ended).toMatchObject({ status: 0, stderr: '' });

@@ -1,6 +1,7 @@
 import { expect, it, vi } from 'vitest';
 import { DAY, skipDays } from '../support/clock.ts';
 import { eachBackend } from '../support/each-backend.ts';
+import { eventually } from '../support/embedders.ts';
 
 const here = { scopeId: 'ann', threadId: 'a' };
 const say = async (mem, content, at = here, fields = {}) =>
@@ -44,7 +45,7 @@ eachBackend(({ open, place }) => {
     await mem.remember('The write lock is free');
     expect(await facts(mem)).toEqual([]);
     release();
-    await vi.waitFor(async () => expect(await facts(mem)).toEqual(['Ann lives in Tartu']), 5000);
+    await eventually(() => facts(mem)).toEqual(['Ann lives in Tartu']);
 
     const [{ node }] = await mem.graph.neighbors(turn.id, { types: ['derived_from'] });
     expect(node.trace).toMatchObject({ type: 'semantic', scopeId: 'ann', tags: ['chat'] });
@@ -172,20 +173,20 @@ eachBackend(({ open, place }) => {
       onWarning: ({ code }) => warnings.push(code),
     });
     await say(down, 'I live in Oslo');
-    await vi.waitFor(() => expect(warnings).toEqual(['EXTRACTION_FAILED']), 5000);
+    await eventually(() => warnings).toEqual(['EXTRACTION_FAILED']);
     await expect(down.extractFacts()).rejects.toThrow('down');
     const exported = await down.exportToString();
     await down.close();
 
     const hang = vi.fn(() => new Promise(() => {}));
     const hung = await reopen({ extract: hang });
-    await vi.waitFor(() => expect(hang).toHaveBeenCalled(), 10_000);
+    await eventually(() => hang.mock.calls.length).toBeGreaterThan(0);
     await hung.close();
 
     const copy = await open({ extract: model });
     await copy.importFromString(exported, 'json');
     for (const mem of [await reopen({ extract: model }), copy]) {
-      await vi.waitFor(async () => expect(await facts(mem)).toEqual(['Ann lives in Oslo']), 5000);
+      await eventually(() => facts(mem)).toEqual(['Ann lives in Oslo']);
     }
   });
 
@@ -195,7 +196,7 @@ eachBackend(({ open, place }) => {
     const mem = await open({ extract, onWarning() {} });
     await say(mem, 'gibberish', { scopeId: 'bob' });
     await say(mem, 'I live in Oslo');
-    await vi.waitFor(async () => expect(await facts(mem)).toEqual(['Ann lives in Oslo']), 5000);
+    await eventually(() => facts(mem)).toEqual(['Ann lives in Oslo']);
     await expect(mem.extractFacts()).rejects.toMatchObject({ code: 'EXTRACTION_FAILED' });
     expect(await mem.list({ scopeId: 'bob' })).toHaveLength(1);
   });

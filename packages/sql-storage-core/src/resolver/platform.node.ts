@@ -16,6 +16,14 @@ function isNotFound(error: unknown, name: string): boolean {
   return notFound && messageOf(error).includes(`'${packageOf(name)}`);
 }
 
+/** Tracekeep's own packages are in no registry yet. */
+function installCommand(name: string): string {
+  const [scope, folder] = name.split('/');
+  return scope === '@tracekeep'
+    ? `npm run tarballs --prefix <your clone of Tracekeep> -- --install ${folder}`
+    : `npm install ${name}`;
+}
+
 function packageOf(specifier: string): string {
   return specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/');
 }
@@ -60,7 +68,7 @@ export async function loadPackage<T>(name: string): Promise<T> {
       throw error;
     })) as T;
   } catch (cause) {
-    const command = `npm install ${packageOf(name)}`;
+    const command = installCommand(packageOf(name));
     const message = installed
       ? `${name} is installed but cannot load (${messageOf(cause).split('\n')[0]}). Reinstall it: ${command}`
       : `${name} is not installed. Add it with: ${command}`;

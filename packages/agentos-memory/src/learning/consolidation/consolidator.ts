@@ -79,14 +79,13 @@ export class Consolidator {
     options: ConsolidateOptions,
     trigger: ConsolidationRecord['trigger'],
   ): Promise<MemoryConsolidationResult> {
-    const { dryRun = false } = options;
     const started = performance.now();
     await this.#hooks.settle();
     const { runSteps } = await import('./run-steps.ts');
     const run = await runSteps(this.#brain, this.#settings, options);
+    const { actions, dryRun } = run;
     if (!dryRun) await this.#hooks.reindex();
 
-    const { actions } = run;
     const of = (wanted: ConsolidationStep) => actions.filter(({ step }) => step === wanted);
     const record: ConsolidationRecord = {
       ranAt: run.now,

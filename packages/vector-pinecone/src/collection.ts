@@ -9,8 +9,9 @@ import {
   type VectorScanPage,
   VectorStoreError,
 } from '@tracekeep/sql-storage-core';
-import { safeName, statusOf } from '@tracekeep/sql-storage-core/remote-vectors';
+import { safeName } from '@tracekeep/sql-storage-core/remote-vectors';
 import type { Namespace } from './namespace.ts';
+import { MAX_TOP_K, nearest } from './nearest.ts';
 import {
   type Content,
   ownerOf,
@@ -24,9 +25,6 @@ import {
   toValues,
 } from './records.ts';
 
-const MAX_TOP_K = 10_000;
-/** So many records always fit a query's 4 MB, however full their metadata. */
-const SAFE_TOP_K = 95;
 /** Up to so many documents, asking for the parts of each is cheaper than listing all parts. */
 const FEW_DOCUMENTS = 3;
 
@@ -82,18 +80,7 @@ export class Collection {
     const { metric } = this.shape;
     const request = { vector: toValues(embedding, metric), topK, filter: toFilter(filter) };
     if (wait) await this.namespace.settle();
-    const hits = await this.namespace
-      .query({ ...request, includeMetadata: true })
-      .catch(async (error: unknown) => {
-        if (topK <= SAFE_TOP_K || statusOf(error) !== 400) throw error;
-        // The reply was probably too large, so take the ids first and their metadata afterwards.
-        const bare = await this.namespace.query(request);
-        const records = await this.namespace.fetch(bare.map(({ id }) => id));
-        return bare.flatMap((hit) => {
-          const record = records.get(hit.id);
-          return record ? { ...record, score: hit.score } : [];
-        });
-      });
+    const hits = await nearest(this.namespace, request);
 
     const matches: VectorMatch[] = [];
     for (const { score = 0, ...record } of hits) {

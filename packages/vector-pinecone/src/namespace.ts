@@ -84,9 +84,18 @@ export class Namespace {
     if (ms === 0 || !(await waitUntil(isIndexed, ms))) this.#freshness.abandon(awaited);
   }
 
-  async query(options: QueryOptions): Promise<ScoredPineconeRecord[]> {
-    const { matches } = await this.#query(options);
-    return matches;
+  /** `isShort`: the reply was full, and records since deleted took places in it. */
+  async query(
+    options: QueryOptions,
+  ): Promise<{ matches: ScoredPineconeRecord[]; isShort: boolean; lsn: number | undefined }> {
+    const { result, lsn } = await this.#api.call((index) =>
+      index.query({ ...options, namespace: this.#name }),
+    );
+    this.#freshness.observed(lsn);
+    const isStale = this.#freshness.staleness(lsn);
+    const matches = result.matches.filter(({ id }) => !isStale(id));
+    const isShort = result.matches.length === options.topK && matches.length < options.topK;
+    return { matches, isShort, lsn };
   }
 
   async fetch(all: string[]): Promise<Map<string, PineconeRecord>> {
@@ -132,17 +141,6 @@ export class Namespace {
   /** The newest LSN that reads show. */
   async #probe(): Promise<number> {
     const vector = Array.from({ length: this.#dimension }, () => 1);
-    return (await this.#query({ vector, topK: 1 })).lsn ?? 0;
-  }
-
-  async #query(
-    options: QueryOptions,
-  ): Promise<{ matches: ScoredPineconeRecord[]; lsn: number | undefined }> {
-    const { result, lsn } = await this.#api.call((index) =>
-      index.query({ ...options, namespace: this.#name }),
-    );
-    this.#freshness.observed(lsn);
-    const isStale = this.#freshness.staleness(lsn);
-    return { matches: result.matches.filter(({ id }) => !isStale(id)), lsn };
+    return (await this.query({ vector, topK: 1 })).lsn ?? 0;
   }
 }

@@ -235,6 +235,21 @@ describe('eventual consistency', () => {
     expect(await store.fetchByIds('c', ['a'])).toHaveLength(1);
   });
 
+  it('fills topK from beyond what it deleted', async () => {
+    const { server, store, found } = await setUp({}, { freshnessTimeoutMs: 0 });
+    const all = Array.from({ length: 40 }, (_, n) =>
+      document(`d${n}`, { embedding: vector(1, n / 10), textContent: `text ${n}` }),
+    );
+    await store.upsert('c', all);
+    server.freeze();
+    await store.delete('c', idsOf(all.slice(0, 37)));
+    expect((await store.query('c', vector(1), { topK: 2 })).documents).toMatchObject([
+      { id: 'd37', textContent: 'text 37' },
+      { id: 'd38', textContent: 'text 38' },
+    ]);
+    expect(await found({ topK: 5 })).toEqual(['d37', 'd38', 'd39']);
+  });
+
   it('sees, when it only fetches, an id that another process wrote again', async () => {
     const { server, store } = await setUp({}, { freshnessTimeoutMs: 0 });
     await store.upsert('c', [document('a')]);

@@ -152,7 +152,9 @@ export class QdrantVectorStore implements VectorStore {
         );
       }
       // Deeper lists than topK, because a match that is fair in both can beat one list's best.
-      const limit = Math.min(Math.max(checked.topK * 4, 50), collection.maxResults);
+      const depth = Math.min(Math.max(checked.topK * 4, 50), collection.maxResults);
+      // A topK beyond strict mode's limit is for the server to refuse, and not to be cut in silence.
+      const limit = Math.max(depth, checked.topK);
       const common = { filter: toFilter(checked.filter), limit };
       const dense = { query: wireVector(embedding), using: settings.denseVectorName, ...common };
       const sparse = bm25Vector(collection.bm25, text, 'query');

@@ -143,6 +143,17 @@ it("keeps within strict mode's limits and the size of a body", async () => {
   await expect(tooLarge).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
 });
 
+it.each([0, 0.5, 1])(
+  "refuses a hybrid topK beyond strict mode's limit at alpha %s",
+  async (alpha) => {
+    const { store } = await setUp({ strictMode: { max_query_limit: 5 } });
+    await store.upsert('c', one);
+    const search = (topK) => store.hybridSearch('c', vector(1), 'word', { alpha, topK });
+    expect(idsOf((await search(5)).documents)).toEqual(['a']);
+    await expect(search(6)).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
+  },
+);
+
 it('does not take a queued write for a finished one', async () => {
   const { server, store } = await setUp();
   server.settings.stallWrites = true;

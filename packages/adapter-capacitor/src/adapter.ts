@@ -9,6 +9,7 @@ import {
   StorageError,
 } from '@tracekeep/sql-storage-core';
 import type { Prepared } from './connection.ts';
+import { dottedThroughStar } from './dotted-names.ts';
 import { type EncryptionOptions, prepareEncryption } from './encryption.ts';
 import { CAPABILITIES, openNativeDatabase } from './native-database.ts';
 import {
@@ -114,11 +115,7 @@ function translateError(cause: unknown): StorageError | undefined {
     const advice = 'The file is no database, or `encrypted` or the secret does not match it.';
     return new StorageError('NOT_A_DATABASE', `${advice} (${message})`, { cause });
   }
-  if (/col -1 from CursorWindow/.test(message)) {
-    const advice =
-      'Android cannot read a column with a dot in its name through a *. Name it, or give it an alias.';
-    return new StorageError('UNSUPPORTED', `${advice} (${message})`, { cause });
-  }
+  if (/col -1 from CursorWindow/.test(message)) return dottedThroughStar(message, cause);
   if (CONNECTION_GONE.test(message)) {
     const advice =
       'The plugin has closed the connection. If the app has its own SQLiteConnection, pass it as `connection`; then close this adapter and open it again.';

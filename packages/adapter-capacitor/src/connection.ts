@@ -8,7 +8,7 @@ import {
   tokenize,
 } from '@tracekeep/sql-storage-core';
 import { bind } from './bind.ts';
-import { hideDots, showDots } from './dotted-names.ts';
+import { dottedThroughStar, hideDots, showDots } from './dotted-names.ts';
 import { decodeRow, exactQuery, exactReturning, mayBeRounded, type Row } from './exact.ts';
 import type { CapacitorPlatform, PluginDatabase } from './plugin.ts';
 
@@ -70,7 +70,7 @@ export class CapacitorConnection implements DriverConnection<Prepared> {
     if (!statement.writes && QUERIES.has(prepared.verb)) {
       return (await this.#select(prepared, values)).map(prepared.decode);
     }
-    const rows = await this.#send(prepared.verb, prepared.pieces, values);
+    const rows = await this.#rows(prepared.verb, prepared.pieces, values);
     if (!prepared.returnsExactly && holds(rows, mayBeRounded)) {
       throw new StorageError(
         'UNSUPPORTED',
@@ -104,7 +104,7 @@ export class CapacitorConnection implements DriverConnection<Prepared> {
       const pieces = [...prepared.pieces];
       pieces[0] = before + pieces[0];
       pieces[pieces.length - 1] += after;
-      return this.#send('SELECT', pieces, values);
+      return this.#rows('SELECT', pieces, values);
     };
     if (prepared.exact?.schema !== this.#schema) {
       const rows = await within('', '');
@@ -116,6 +116,15 @@ export class CapacitorConnection implements DriverConnection<Prepared> {
       prepared.exact = { columns: Object.keys(sample), schema: this.#schema };
     }
     return within(...exactQuery(prepared.exact.columns));
+  }
+
+  async #rows(verb: string, pieces: readonly string[], values: DriverValue[]): Promise<Row[]> {
+    const rows = await this.#send(verb, pieces, values);
+    // Beside a column `b`, Android does not fail on `a.b`: it gives it the value of `b`.
+    const dotted =
+      this.#platform === 'android' && Object.keys(rows[0] ?? {}).find((name) => name.includes('.'));
+    if (dotted) throw dottedThroughStar(dotted);
+    return rows;
   }
 
   async #send(verb: string, pieces: readonly string[], values: DriverValue[]): Promise<Row[]> {

@@ -1,4 +1,4 @@
-import { type Token, tokenize } from '@tracekeep/sql-storage-core';
+import { StorageError, type Token, tokenize } from '@tracekeep/sql-storage-core';
 import type { Row } from './exact.ts';
 
 // Android cuts a column's name at its last dot, and then finds no such column, or another one. SQLite
@@ -95,4 +95,10 @@ export function showDots(row: Row): Row {
   return Object.fromEntries(
     Object.entries(row).map(([name, value]) => [name.replaceAll(DOT, '.'), value]),
   );
+}
+
+export function dottedThroughStar(detail: string, cause?: unknown): StorageError {
+  const advice =
+    'Android cannot read a column with a dot in its name through a *. Name it, or give it an alias.';
+  return new StorageError('UNSUPPORTED', `${advice} (${detail})`, { cause });
 }

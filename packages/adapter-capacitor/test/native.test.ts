@@ -92,8 +92,10 @@ c');
     ]) {
       expect(await db.get(sql), sql).toEqual(row);
     }
-    if (platform === 'android')
+    if (platform === 'android') {
       await expect(db.get('SELECT * FROM notes')).rejects.toThrow('alias');
+      await refusal(db.get('SELECT *, 5 AS b FROM notes'), 'UNSUPPORTED');
+    }
   });
 
   it('takes over the connection, and undoes the transaction, that a reload left', async () => {

@@ -118,6 +118,29 @@ eachBackend(({ open, place }) => {
       expect(await dump(memory)).toEqual(before);
     });
 
+    it('keeps the corrections to a document that is here with other content', async () => {
+      const [source, target] = [await open(), await open()];
+      const guide = (...names) =>
+        new File([names.map((name) => `# ${name}\nAbout ${name}.`).join('\n')], 'guide.md');
+      await source.ingest(guide('Tea', 'Milk'));
+      await target.importFromString(await source.exportToString());
+      await source.ingest(guide('Tea', 'Juice', 'Water'));
+      for (const { id, content } of await source.list()) {
+        if (!content.includes('Water'))
+          await source.update(id, { content: `Not ${content.at(2)}` });
+      }
+      const later = await source.exportToString();
+
+      expect(await target.importFromString(later)).toMatchObject({ imported: 2, errors: [] });
+      expect((await target.list()).map(({ content }) => content.split('\n')[0]).sort()).toEqual([
+        '# Milk',
+        '# Tea',
+        'Not J',
+        'Not T',
+      ]);
+      expect(await target.importFromString(later)).toMatchObject({ imported: 0, errors: [] });
+    });
+
     it('takes the versions that a later export has gained', async () => {
       const [source, target] = [await open(), await open()];
       const [a, b] = await source.rememberMany(numbered(2));

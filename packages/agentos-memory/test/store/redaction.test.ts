@@ -53,3 +53,13 @@ it("redacts feedback's queries, conversations' titles and the graph's properties
   expect(text.match(/db\.example/g)).toHaveLength(6);
   expect(text).not.toContain(SECRET);
 });
+
+it("leaves no secret in an imported chunk's title or heading", async () => {
+  const [source, target] = [await openMemory(), await openMemory()];
+  await source.ingest(new File([`# Use ${URL}\nKeep it safe.`], 'a.md'));
+  await target.importFromString(await source.exportToString(), 'json', { redact: true });
+  expect(await target.list()).toMatchObject([
+    { source: { uri: 'a.md', heading: expect.stringContaining('[redacted]') } },
+  ]);
+  expect(await target.exportToString()).not.toContain(SECRET);
+});

@@ -71,17 +71,15 @@ export class TraceMerger {
         this.#retractors.add(ownerKey(latest));
       }
       const withdrawn = isSummary(latest) && this.#retractors.has(ownerKey(latest));
-      if (outdated.has(record) || withdrawn) {
+      // A chunk can be read from its file again, but a correction cannot.
+      if ((outdated.has(record) && !isCorrected(record)) || withdrawn) {
         outcomes.push('present');
         continue;
       }
-      if (here && !ended) {
-        const copy = await this.#reconcile(
-          write,
-          record,
-          stored ? (byId.get(id) ?? []) : [here],
-          twin,
-        );
+      if (outdated.has(record) || (here && !ended)) {
+        const copy = here
+          ? await this.#reconcile(write, record, stored ? (byId.get(id) ?? []) : [here], twin)
+          : await this.#unlessStored(write, setApart(record));
         if (copy) fresh.push(copy);
         outcomes.push(copy ? 'stored' : 'present');
         continue;
@@ -135,10 +133,14 @@ export class TraceMerger {
     const copy = !twin && hasNewText(here, record) ? setApart(record) : undefined;
     const copyId = copy ? latestOf(copy).id : !isTwin && twin?.id;
     this.#state.conflicts.set(record, { kind, id, ...(copyId && { copyId }) });
-    const isStored = (await ownersOf(write, 'traces', copyId ? [copyId] : [])).size > 0;
-    return isStored || !copyId || this.#copies.size === this.#copies.add(copyId).size
-      ? undefined
-      : copy;
+    return copy && this.#unlessStored(write, copy);
+  }
+
+  async #unlessStored(write: Write, copy: TraceRecord): Promise<TraceRecord | undefined> {
+    const { id } = latestOf(copy);
+    if (this.#copies.has(id) || (await ownersOf(write, 'traces', [id])).size > 0) return undefined;
+    this.#copies.add(id);
+    return copy;
   }
 
   /** A trace that was forgotten or changed here counts too, or importing would bring its text back. */
@@ -191,6 +193,11 @@ export class TraceMerger {
 
 function isLive(trace: StoredTrace): boolean {
   return !trace.forgetReason && trace.validTo === undefined;
+}
+
+function isCorrected(record: TraceRecord): boolean {
+  const latest = latestOf(record);
+  return isLive(latest) && latest.content !== record.versions[0]?.content;
 }
 
 /** Where the source has gone on from the version that is current here: its copy of that version. */

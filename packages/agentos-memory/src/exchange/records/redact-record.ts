@@ -6,6 +6,9 @@ import type { Fields } from './sections.ts';
 const FREE_FIELDS = [
   'content',
   'title',
+  'heading',
+  'sheet',
+  'chapter',
   'label',
   'query',
   'tags',
@@ -19,6 +22,7 @@ const FREE_FIELDS = [
 export function redactRecord(record: Fields): Fields {
   const copy = { ...record };
   for (const name of FREE_FIELDS) if (name in copy) copy[name] = redactJson(copy[name]);
+  if (isRecord(copy.source)) copy.source = redactRecord(copy.source);
   if (Array.isArray(copy.earlier)) {
     copy.earlier = copy.earlier.map((item) => (isRecord(item) ? redactRecord(item) : item));
   }

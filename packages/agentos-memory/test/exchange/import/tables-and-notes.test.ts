@@ -1,6 +1,9 @@
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { tempDir } from '../../../../../tests/support/temp.ts';
 import { readDate } from '../../../src/exchange/import/dates.ts';
 import { dump } from '../../support/filled-brain.ts';
+import { openMemory } from '../../support/open-memory.ts';
 import { folderOf } from '../files/folder.ts';
 import { file, imported } from '../support.ts';
 
@@ -181,3 +184,23 @@ it('keeps each of two notes with the same body, under its own name', async () =>
   expect(await memory.recall('buoy')).toMatchObject([{ trace: { metadata: { title: 'Buoy' } } }]);
   expect(await memory.importFrom(files)).toMatchObject({ imported: 0, skipped: 2 });
 });
+
+it("keeps a note's property that is called content", async () => {
+  const { traces } = await imported(file('a.md', '---\ncontent: A recipe\n---\nBoil it.'));
+  expect(traces).toMatchObject([{ content: 'Boil it.', metadata: { content: 'A recipe' } }]);
+});
+
+it.each(['csv', 'markdown', 'obsidian'])(
+  'keeps owners apart that differ by a space, through %s',
+  async (format) => {
+    const owners = ['ann', 'ann ', ' ann', ' ', '', ' =ann'];
+    const source = await openMemory();
+    await source.rememberMany(owners.map((scopeId, at) => ({ content: `Fact ${at}`, scopeId })));
+    const path = join(tempDir(), format === 'csv' ? 'all.csv' : 'all');
+    await source.export(path, { format });
+    const { traces } = await imported(path);
+    expect(traces.map(({ content, scopeId }) => [content, scopeId]).sort()).toEqual(
+      owners.map((scopeId, at) => [`Fact ${at}`, scopeId]),
+    );
+  },
+);

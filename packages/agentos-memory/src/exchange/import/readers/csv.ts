@@ -14,6 +14,9 @@ import {
 } from '../entry.ts';
 import { dateOrderFinder, fieldNamed, looseTrace } from '../loose-fields.ts';
 
+/** Those with which an export starts. */
+const EXPORT_COLUMNS = 'id,content,type,scope,scope_id';
+
 const isHeader = (cells: string[]) => cells.some((cell) => fieldNamed(cell) === 'content');
 
 /** For a file whose name says nothing. Prose can have "Content" on a line, so that is not enough. */
@@ -65,8 +68,11 @@ export async function readCsvFile(file: StreamedFile, context: ReadContext): Pro
 }
 
 function fieldsOf({ header }: CsvTable, cells: string[]): Fields {
+  // Space round a typed cell is a slip. In an export, "ann " is another owner than "ann".
+  const exact = header.slice(0, 5).join() === EXPORT_COLUMNS ? 'scope_id' : undefined;
+  const read = (name: string, cell = '') => unguardCell(name === exact ? cell : cell.trim());
   // A column without a name is the row number that data frames add.
   return Object.fromEntries(
-    header.flatMap((name, at) => (name ? [[name, unguardCell((cells[at] ?? '').trim())]] : [])),
+    header.flatMap((name, at) => (name ? [[name, read(name, cells[at])]] : [])),
   );
 }

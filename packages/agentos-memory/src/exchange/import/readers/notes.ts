@@ -126,7 +126,8 @@ function foreignTrace(
   order: DateOrder | undefined,
   vault: boolean,
 ): Fields {
-  const properties = Object.entries(data).filter(([key]) => fieldNamed(key) !== 'content');
+  const isContent = ([key]: [string, unknown]) => fieldNamed(key) === 'content';
+  const properties = Object.entries(data).filter((property) => !isContent(property));
   const name = noteName(file.name);
   // Its name keeps a note without a body apart from others with the same properties.
   const content = body || `${name}\n${propertyLines(data)}`.trim();
@@ -134,6 +135,7 @@ function foreignTrace(
   trace.tags = vault ? [...tags, ...inlineTags(body)] : tags;
   const names = title === undefined || title === name ? aliases : [...new Set([...aliases, name])];
   trace.metadata = {
+    ...(body && Object.fromEntries(Object.entries(data).filter(isContent))),
     ...Object(trace.metadata),
     title: title ?? name,
     ...(names.length > 0 && { aliases: names }),

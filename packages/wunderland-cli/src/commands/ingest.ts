@@ -66,7 +66,7 @@ function readingFlags(): Option[] {
     new Option('--no-recursive', 'leave subfolders out'),
     new Option('--include <glob>', 'only these files; repeatable').argParser(toList),
     new Option('--exclude <glob>', 'not these files; repeatable').argParser(toList),
-    new Option('--follow-links', 'follow symbolic links that lead out of the folder'),
+    new Option('--follow-links', 'follow symbolic links to outside or hidden files'),
     new Option('--chunk-strategy <name>', 'where to cut').choices([
       'fixed',
       'semantic',

@@ -10,7 +10,7 @@ export interface WalkOptions {
   /** Globs, in any case, relative to the folder. One without a `/` matches a name at any depth. */
   include?: readonly string[];
   exclude?: readonly string[];
-  /** Follow symbolic links that lead out of the folder. Default false. */
+  /** Follow symbolic links that lead out of the folder, or to its hidden files. Default false. */
   followLinks?: boolean;
   signal?: AbortSignal;
 }
@@ -64,10 +64,14 @@ export async function walkFolder(
   });
   const found: WalkEntry[] = [];
   const seen = new Set([realRoot]);
+  const leftOut = new Set<string>();
+  const isPassedOver = (name: string) =>
+    (name.startsWith('.') && !wantsHidden) || NEVER_READ.test(name);
   const links: { entry: WalkEntry; rules: GitIgnore | undefined }[] = [];
 
   function leaveOut(entry: WalkEntry, real: string, skipped?: string): void {
     seen.add(real);
+    leftOut.add(real);
     onLeftOut?.(real);
     if (skipped) found.push({ ...entry, skipped });
   }
@@ -122,7 +126,7 @@ export async function walkFolder(
 
     for (const child of children.sort((a, b) => (a.name < b.name ? -1 : 1))) {
       const { name } = child;
-      if ((name.startsWith('.') && !wantsHidden) || NEVER_READ.test(name)) continue;
+      if (isPassedOver(name)) continue;
       const relativePath = folder.relativePath ? `${folder.relativePath}/${name}` : name;
       const entry: WalkEntry = { path: pathStart + name, relativePath };
       const isFolder = child.isDirectory();
@@ -145,6 +149,20 @@ export async function walkFolder(
     }
   }
 
+  /** Why a link to this place is not followed, if it is not. A link's own name opens no way round a rule. */
+  function barTo(real: string): string | undefined {
+    if (!isInside(realRoot, real)) {
+      return followLinks ? undefined : 'a link that leads out of the folder (see "followLinks")';
+    }
+    const names = relative(realRoot, real).split(sep);
+    const ways = names.map((_, at) => names.slice(0, at + 1));
+    if (ways.some((way) => excluded(way.join('/')) || leftOut.has(join(realRoot, ...way)))) {
+      return 'a link to what is left out';
+    }
+    const isHidden = !followLinks && names.some(isPassedOver);
+    return isHidden ? 'a link to what is hidden (see "followLinks")' : undefined;
+  }
+
   const outermost = git && (await import('./gitignore.node.ts')).GitIgnore.at(realRoot);
   await list({ path: root, relativePath: '' }, realRoot, outermost);
   // Links come last, so that a file goes by its own name rather than by a link's.
@@ -153,8 +171,8 @@ export async function walkFolder(
     try {
       const real = await realpath(entry.path);
       const kind = await stat(real);
-      if (!followLinks && !isInside(realRoot, real)) {
-        const skipped = 'a link that leads out of the folder (see "followLinks")';
+      const skipped = real !== realRoot && barTo(real);
+      if (skipped) {
         if (kind.isDirectory() ? recursive : included(entry.relativePath))
           found.push({ ...entry, skipped });
       } else if (kind.isDirectory()) await enter(entry, real, rules?.inside(basename(entry.path)));

@@ -46,6 +46,19 @@ it('survives link loops, and leaves the folder only when told to', async () => {
   expect(await walk(root, { followLinks: true })).toContain('out/far.md');
 });
 
+it('lets no link lead to what is hidden, ignored or excluded', async () => {
+  const targets = ['.env', '.git/f.md', '.github', 'built/x.md', 'docs/old/d.md'];
+  const root = folderOf({ ...FILES, '.gitignore': 'built', 'built/x.md': '' });
+  for (const [at, target] of targets.entries())
+    symlinkSync(join(root, target), join(root, `l${at}`));
+  const reached = async (options) =>
+    (await walkFolder(root, { exclude: ['old'], ...options }, { git: 'skip' }))
+      .filter(({ skipped }) => !skipped)
+      .map(({ relativePath }) => relativePath);
+  expect(await reached()).toEqual(['a.md', 'b.TXT', 'docs/c.md']);
+  expect((await reached({ followLinks: true })).slice(3)).toEqual(['l0', 'l1', 'l2/e.md']);
+});
+
 it('reports a folder that is too deep, and goes on', async () => {
   const root = folderOf({ [`${'d/'.repeat(70)}deep.md`]: '', 'z.md': '' });
   expect(await walk(root)).toEqual(['LIMIT_EXCEEDED', 'z.md']);

@@ -63,7 +63,7 @@ describe('Word', () => {
 });
 
 describe('XLSX', () => {
-  const workbookOf = (sheet) =>
+  const workbookOf = (sheet, parts) =>
     zipOf({
       'xl/workbook.xml':
         '<workbook><sheets><sheet name="Garden" sheetId="7" r:id="r1"/></sheets></workbook>',
@@ -77,6 +77,7 @@ describe('XLSX', () => {
         '<sst><si><r><t>m</t></r><r><rPr><vertAlign val="superscript"/></rPr><t>2</t></r><rPh><t>ruby</t></rPh></si></sst>',
       'xl/u.xml':
         '<styleSheet><numFmts><numFmt numFmtId="164" formatCode="00000"/></numFmts><cellXfs><xf/><xf numFmtId="14"/><xf numFmtId="9"/><xf numFmtId="164"/></cellXfs></styleSheet>',
+      ...parts,
     });
   const text = (place, value) => `<c r="${place}" t="inlineStr"><is><t>${value}</t></is></c>`;
   const number = (place, value, style = 0) => `<c r="${place}" s="${style}"><v>${value}</v></c>`;
@@ -105,6 +106,23 @@ describe('XLSX', () => {
       ],
       warnings: [expect.stringContaining('1 of its formulas')],
     });
+  });
+
+  it('says what is crossed out, in a cell or in part of one', async () => {
+    const shared = (place, style) => `<c r="${place}" s="${style}" t="s"><v>0</v></c>`;
+    const xlsx = workbookOf(
+      `<sheetData><row>${text('A1', 'Old')}${text('B1', 'Part')}${text('C1', 'Run')}</row>
+        <row>${number('A2', 10, 1)}${shared('B2', 1)}${shared('C2', 0)}</row></sheetData>`,
+      {
+        'xl/t.xml':
+          '<sst><si><r><t>ten</t></r><r><rPr><b/></rPr><t> twelve </t></r><r><rPr><strike/></rPr><t>kg</t></r></si></sst>',
+        'xl/u.xml':
+          '<styleSheet><fonts><font><strike val="0"/></font><font><strike/></font></fonts><cellXfs><xf fontId="0"/><xf fontId="1"/></cellXfs></styleSheet>',
+      },
+    );
+    expect(await textOf('a.xlsx', xlsx)).toBe(
+      'Old: ~~10~~\nPart: ~~ten~~ twelve ~~kg~~\nRun: ten twelve ~~kg~~',
+    );
   });
 
   it('refuses a few bytes that stand for millions of cells', async () => {
@@ -161,6 +179,19 @@ describe('OpenDocument', () => {
     expect(await textOf('a.odt', odt)).toBe(
       '1 Tank\n\na) Fill\n\n10^3 litres[1]\n\nb) Drain\n\n| Mon | Ann |\n| Mon | Bob |\n\n1. Roughly',
     );
+  });
+
+  it("says that a cell is crossed out, by its own style or by its column's", async () => {
+    const plain = 'table:style-name="Default"';
+    const ods = documentOf(
+      `<office:spreadsheet>
+      <table:table table:name="S"><table:table-column table:number-columns-repeated="2"/><table:table-column table:default-cell-style-name="x"/>
+        <table:table-row>${cell('Name')}${cell('Age')}${cell('Town', plain)}</table:table-row>
+        <table:table-row>${cell('Ann')}${cell('7', 'table:style-name="x"')}${cell('Oslo')}</table:table-row>
+      </table:table></office:spreadsheet>`,
+      '<style:style style:name="x"><style:text-properties style:text-line-through-style="solid"/></style:style>',
+    );
+    expect(await textOf('a.ods', ods)).toBe('Name: Ann\nAge: ~~7~~\nTown: ~~Oslo~~');
   });
 
   it('passes over a million empty rows, and refuses a million full ones', async () => {

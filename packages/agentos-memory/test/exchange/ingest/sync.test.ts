@@ -30,6 +30,30 @@ const guideAt = (name) => [`${name}: # Tea`, `${name}: Corrected`];
 const OTHER = 'other.txt: Other';
 
 eachBackend(({ open }) => {
+  it('keeps corrections and forgetting if the folder has moved and a file was edited too', async () => {
+    const { root, sync, state } = await synced(await open());
+    const moved = join(tempDir(), 'möved 🙂');
+    renameSync(root, moved);
+    writeFileSync(join(moved, 'sub/guide.md'), sections('Tea', 'Coffee', 'Milk', 'Juice'));
+    const again = join(tempDir(), 'again');
+    expect((await sync({}, moved)).renamed).toHaveLength(2);
+    expect(await state(moved)).toEqual([
+      OTHER,
+      'sub/guide.md: # Juice',
+      ...guideAt('sub/guide.md'),
+    ]);
+
+    renameSync(moved, again);
+    writeFileSync(join(again, 'sub/guide.md'), sections('Tea', 'Coffee', 'Milk'));
+    writeFileSync(join(again, 'other.txt'), 'A namesake');
+    expect(await sync({}, again)).toMatchObject({ renamed: [{}], removed: [] });
+    expect(await state(again)).toEqual([
+      `${relative(again, join(moved, 'other.txt'))}: Other`,
+      'other.txt: A namesake',
+      ...guideAt('sub/guide.md'),
+    ]);
+  });
+
   it('follows a rename, a deletion and a return, with corrections and forgetting', async () => {
     const memory = await open();
     const { at, sync, state, coffee } = await synced(memory);

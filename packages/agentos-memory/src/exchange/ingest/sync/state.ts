@@ -29,17 +29,22 @@ export function knownIn(
   );
 }
 
-/** One owner's documents that the sync of another folder keeps, and whose bytes have one of these digests. */
+/**
+ * One owner's documents that the sync of another folder keeps, and whose bytes have one of these
+ * digests, or whose path from that folder is one of these places.
+ */
 export function knownElsewhere(
   brain: Brain,
   { scope, scopeId }: Owner,
   folder: string,
   digests: string[],
+  places: string[],
 ): Promise<KnownFile[]> {
-  const { sql, parameters } = brain.dialect.inList('substr(content_hash, 1, 32)', digests);
+  const byBytes = brain.dialect.inList('substr(content_hash, 1, 32)', digests);
+  const byPlace = brain.dialect.inList('substr(uri, length(folder) + 1)', places);
   return brain.db.all<KnownFile>(
-    `${SELECT} FROM ${brain.tables.documents} WHERE scope_id = ? AND scope = ? AND folder <> ? AND ${sql}`,
-    [scopeId, scope, folder, ...parameters],
+    `${SELECT} FROM ${brain.tables.documents} WHERE scope_id = ? AND scope = ? AND folder <> ? AND (${byBytes.sql} OR ${byPlace.sql})`,
+    [scopeId, scope, folder, ...byBytes.parameters, ...byPlace.parameters],
   );
 }
 

@@ -64,15 +64,24 @@ export async function syncFolder(
     [...known.values()].filter((row) => !seen.has(row)),
   );
   const isEmpty = folder.isEmpty && missing.some(({ removed_at }) => removed_at === null);
-  const moves = await findMoves(brain, settings, folder, known, changed, missing);
+  const { moves, goneElsewhere } = await findMoves(
+    brain,
+    settings,
+    folder,
+    known,
+    changed,
+    missing,
+  );
   if (moves.length > 0)
     await brain.write((write) => moveDocuments(write, moves), { deferSave: true });
   for (const { from, uri } of moves) renamed.push({ from: from.uri, to: uri });
   const moved = new Set(moves.map(({ from }) => from));
-  for (const row of isEmpty ? [] : missing)
+  for (const row of isEmpty ? [] : [...missing, ...goneElsewhere])
     if (row.removed_at === null && !moved.has(row)) vanished.add(row);
 
   const result = await run.take(pending, unchanged);
+  // Their drive may only be unmounted.
+  for (const row of goneElsewhere) vanished.delete(row);
   const removed: string[] = [];
   const ids = [...vanished].map(({ id }) => id).concat(emptied);
   for (let start = 0; start < ids.length; start += DOCUMENTS_PER_WRITE) {
@@ -94,7 +103,10 @@ async function goneFrom(folder: Folder, unseen: KnownFile[]): Promise<KnownFile[
   return gone.filter(({ uri }) => !folder.stillHas(uri));
 }
 
-/** Files that hold the very bytes of a document from another path, which has lost them. */
+/**
+ * Files that hold the very bytes of a document from another path, which has lost them, and the
+ * documents gone from other folders that a new file may be.
+ */
 async function findMoves(
   brain: Brain,
   settings: IngestSettings,
@@ -102,10 +114,9 @@ async function findMoves(
   known: Map<string, KnownFile>,
   changed: Candidate[],
   missing: KnownFile[],
-): Promise<{ from: KnownFile; id: string; uri: string }[]> {
-  if (changed.length === 0) return [];
+): Promise<{ moves: { from: KnownFile; id: string; uri: string }[]; goneElsewhere: KnownFile[] }> {
+  if (changed.length === 0) return { moves: [], goneElsewhere: [] };
   const arrived = new Map<Candidate, string>();
-  const departed = [...missing];
   const rewritten: KnownFile[] = [];
   for (const file of changed) {
     settings.signal?.throwIfAborted();
@@ -117,17 +128,27 @@ async function findMoves(
     if (row) rewritten.push(row);
   }
   // The whole folder may be the one that was moved.
-  for (const row of await knownElsewhere(brain, settings, folder.path, [...arrived.values()])) {
-    if (!known.has(row.uri) && folder.isGone(row.uri)) departed.push(row);
-  }
+  const places = changed.flatMap(({ uri }) =>
+    known.has(uri) ? [] : uri.slice(folder.path.length),
+  );
+  const elsewhere = await knownElsewhere(
+    brain,
+    settings,
+    folder.path,
+    [...arrived.values()],
+    places,
+  );
+  const goneElsewhere = elsewhere.filter(({ uri }) => !known.has(uri) && folder.isGone(uri));
   // A file that was copied and then edited has not moved. One whose name another has taken has.
   const inodeOf = ({ stamp }: { stamp?: string | null }) => stamp?.split(' ')[0];
   const inodes = new Set([...arrived].map(([file, now]) => `${inodeOf(file)} ${now}`));
   const pairs = pairByBytes(arrived, [
-    ...departed,
+    ...missing,
+    ...goneElsewhere,
     ...rewritten.filter((row) => inodes.has(`${inodeOf(row)} ${digestOf(row)}`)),
   ]);
-  return Promise.all(
+  const moves = await Promise.all(
     [...pairs].map(async ([{ uri }, from]) => ({ from, id: await documentId(settings, uri), uri })),
   );
+  return { moves, goneElsewhere };
 }

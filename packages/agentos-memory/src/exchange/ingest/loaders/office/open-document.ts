@@ -1,7 +1,7 @@
 import { MemoryError } from '../../../../base/errors.ts';
 import { formatCounter, HTML_COUNTERS } from '../markup/counters.ts';
 import { mathMlText } from '../markup/math-ml.ts';
-import { type Effect, joinRuns, type Run } from '../markup/scripts.ts';
+import { type Effect, joinRuns, type Run, struck } from '../markup/scripts.ts';
 import {
   childOf,
   childrenOf,
@@ -49,6 +49,15 @@ const timesOf = ({ attributes }: Element, name: string) =>
   Math.max(Math.trunc(Number(attributes[`number-${name}`])) || 1, 1);
 const rowsOf = (table: Element) => findAll(table, 'table-row');
 
+function columnsOf(table: Element): (index: number) => Element | undefined {
+  let end = 0;
+  const spans = findAll(table, 'table-column').map((column) => {
+    end += timesOf(column, 'columns-repeated');
+    return { column, end };
+  });
+  return (index) => spans.find((span) => index < span.end)?.column;
+}
+
 class Reader {
   readonly notes: DocumentBlock[][] = [];
   readonly #archive: Archive;
@@ -73,6 +82,7 @@ class Reader {
   sheets(body: Element, name: string): DocumentBlock[] {
     const workbook = new Workbook(name);
     for (const table of childrenOf(body, 'table')) {
+      const columnAt = columnsOf(table);
       let top = 0;
       for (const row of rowsOf(table)) {
         const height = timesOf(row, 'rows-repeated');
@@ -82,8 +92,9 @@ class Reader {
           const shown = this.blocks(cell)
             .map(({ text }) => text)
             .join('\n');
-          const text =
+          const value =
             cell.attributes['date-value']?.replace('T00:00:00', '').replace('T', ' ') ?? shown;
+          const text = value && this.#strikes(cell, row, columnAt(left)) ? struck(value) : value;
           for (let at = 0; text.trim() && at < width * height; at++) {
             workbook.set(top + Math.floor(at / width), left + (at % width), text);
           }
@@ -193,6 +204,17 @@ class Reader {
       : /^(sub|-)/.test(position)
         ? 'lowered'
         : undefined;
+  }
+
+  /** Whether a cell is crossed out as a whole. Where parts of it are, they say so themselves. */
+  #strikes(cell: Element, row: Element, column: Element | undefined): boolean {
+    const style =
+      cell.attributes['style-name'] ??
+      row.attributes['default-cell-style-name'] ??
+      column?.attributes['default-cell-style-name'];
+    if (!style || this.#effectOf({ ...cell, attributes: { 'style-name': style } }) !== 'struck')
+      return false;
+    return !findAll(cell, 'span').some((span) => this.#effectOf(span) === 'struck');
   }
 
   #list(element: Element, outer?: List, depth = 0): Paragraph[] {

@@ -1,9 +1,9 @@
 import { format, getFormatDateInfo, isDateFormat } from 'numfmt';
-import { type Effect, joinRuns } from '../markup/scripts.ts';
+import { type Effect, joinRuns, struck } from '../markup/scripts.ts';
 import { childOf, childrenOf, type Element, findAll, textIn } from '../markup/tree.ts';
 import type { LoadedDocument, SourceFile } from '../types.ts';
 import { Archive, linkOfType } from './archive.ts';
-import { settingOf } from './word-styles.ts';
+import { isOn, settingOf } from './word-styles.ts';
 import { Workbook } from './workbook.ts';
 
 /** The formats that a workbook names only by number. All others of those are plain numbers. */
@@ -31,26 +31,33 @@ export function loadXlsx(file: SourceFile): LoadedDocument {
   );
   const { root, links } = archive.main('xl/workbook.xml');
   if (root.name !== 'workbook') throw new Error('it is not a workbook');
+  const styles = archive.xml(linkOfType(links, 'styles'));
+  const struckStyles = stylesThatStrike(styles);
   const strings: string[] = [];
-  archive.xml(
-    linkOfType(links, 'sharedStrings'),
-    (element) => element.name === 'si' && !!strings.push(richText(element)),
-  );
+  const struckStrings: string[] = [];
+  archive.xml(linkOfType(links, 'sharedStrings'), (element) => {
+    if (element.name !== 'si') return false;
+    strings.push(richText(element, false));
+    if (struckStyles.size > 0) struckStrings.push(richText(element, true));
+    return true;
+  });
   const from1904 = /^(1|true)$/.test(childOf(root, 'workbookPr')?.attributes.date1904 ?? '');
-  const shows = numberFormats(archive.xml(linkOfType(links, 'styles')), from1904);
+  const shows = numberFormats(styles, from1904);
   const workbook = new Workbook(file.name);
   let uncalculated = 0;
 
   const cellText = (cell: Element): string => {
     const { t: type = 'n', s: style = 0 } = cell.attributes;
     const value = textIn(childOf(cell, 'v'));
-    if (type === 'inlineStr') return richText(childOf(cell, 'is')) || value;
+    const isStruck = struckStyles.has(Number(style));
+    const styled = (text: string) => (isStruck ? struck(text) : text);
+    if (type === 'inlineStr') return richText(childOf(cell, 'is'), isStruck) || styled(value);
     if (!value && type !== 'str' && childOf(cell, 'f')) uncalculated += 1;
     if (!value.trim()) return '';
-    if (type === 's') return strings[Number(value)] ?? '';
-    if (type === 'b') return /^(1|true)$/.test(value) ? 'TRUE' : 'FALSE';
+    if (type === 's') return (isStruck ? struckStrings : strings)[Number(value)] ?? '';
+    if (type === 'b') return styled(/^(1|true)$/.test(value) ? 'TRUE' : 'FALSE');
     const isNumber = type === 'n' && Number.isFinite(Number(value));
-    return isNumber ? (shows[Number(style)] ?? plain)(Number(value)) : unescaped(value);
+    return styled(isNumber ? (shows[Number(style)] ?? plain)(Number(value)) : unescaped(value));
   };
 
   for (const { attributes } of findAll(root, 'sheet')) {
@@ -85,10 +92,24 @@ function placeOf(reference = ''): { row: number; column: number } | undefined {
 
 const EFFECTS: Readonly<Record<string, Effect>> = { superscript: 'raised', subscript: 'lowered' };
 
-function richText(text: Element | undefined): string {
+function stylesThatStrike(styles: Element | undefined): Set<number> {
+  const fonts = childrenOf(childOf(styles, 'fonts'));
+  return new Set(
+    childrenOf(childOf(styles, 'cellXfs')).flatMap(({ attributes }, style) =>
+      isOn(childOf(fonts[Number(attributes.fontId)], 'strike')) ? style : [],
+    ),
+  );
+}
+
+/** A run without a font of its own has the cell's. */
+function richText(text: Element | undefined, isCellStruck: boolean): string {
+  const effectOf = (font: Element | undefined): Effect | undefined =>
+    (font ? isOn(childOf(font, 'strike')) : isCellStruck)
+      ? 'struck'
+      : EFFECTS[settingOf(font, 'vertAlign') ?? ''];
   const runs = [text, ...childrenOf(text, 'r')].map((run) => ({
     text: unescaped(textIn(childOf(run, 't'))),
-    effect: EFFECTS[settingOf(run, 'rPr', 'vertAlign') ?? ''],
+    effect: effectOf(childOf(run, 'rPr')),
   }));
   return joinRuns(runs);
 }

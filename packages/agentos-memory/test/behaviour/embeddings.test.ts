@@ -147,7 +147,8 @@ eachBackend((backend) => {
     ]) {
       const { codes, onWarning } = listening();
       const mem = await reopen({ embed, onWarning });
-      expect(await byMeaning(mem, 'automobile')).toEqual(found);
+      const ask = () => byMeaning(mem, 'automobile');
+      expect(await Promise.all([ask(), ask()])).toEqual([found, found]);
       expect(codes).toEqual(expected);
       await mem.close();
     }

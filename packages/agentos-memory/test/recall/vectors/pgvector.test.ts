@@ -208,6 +208,8 @@ for (const { name, isAvailable, isConcurrent, start } of pgvectorServers) {
       await (await reopen({ embed: byTopic, embeddings: { model: 'topics' } })).reembed();
       expect(await byMeaning(first, 'car')).toEqual(['A sedan']);
       await (await reopen({ embed, embeddings: { model: 'other' }, onWarning() {} })).reembed();
+      // This sees the new model first, while recall still starts from the one before.
+      expect((await vectorHealth(first)).problem).toContain('"other"');
       expect(await byMeaning(first, 'car')).toEqual([]);
       expect(codes).toEqual(['EMBEDDING_MISMATCH']);
     });

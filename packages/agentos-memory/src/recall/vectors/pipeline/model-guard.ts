@@ -21,6 +21,8 @@ export class ModelGuard {
   #verdict: { generation: number; fits: boolean } | undefined;
   /** Whether the embedder has given a vector of the stored length, so that another length is a slip. */
   #isProven = false;
+  /** The generation last warned of. Calls that overlap, or start from an older one, reach a verdict again. */
+  #warnedOf: number | undefined;
 
   constructor(brain: Brain, embedder: Embedder, keeper: VectorKeeper) {
     this.#brain = brain;
@@ -97,6 +99,7 @@ export class ModelGuard {
       ),
       { call: 'reembed', written: 'call reembed()' },
     );
-    this.#brain.warn(this.mismatch);
+    if (this.#warnedOf !== space.generation) this.#brain.warn(this.mismatch);
+    this.#warnedOf = space.generation;
   }
 }

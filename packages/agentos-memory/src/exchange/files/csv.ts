@@ -16,6 +16,8 @@ export interface CsvTable {
   top: string[][];
   /** Trimmed names, in the case they were written. Empty when the file is. */
   header: string[];
+  /** Whether the header has space round its names, as the cells then have. */
+  isPadded: boolean;
   /** The rows under the header, without the empty ones. Read it to the end, or `return()` it. */
   rows: AsyncGenerator<CsvRow>;
 }
@@ -65,9 +67,11 @@ export async function readCsv(
 
   const rows = parseRows(sample, pieces, delimiter, parse);
   const top: string[][] = [];
+  let written: string[] = [];
   while (top.length <= headerAt) {
     const row = await rows.next();
-    top.push(row.done ? [] : row.value.cells.map((cell) => cell.trim()));
+    written = row.done ? [] : row.value.cells;
+    top.push(written.map((cell) => cell.trim()));
   }
   const header = top.at(-1) ?? [];
   return {
@@ -75,6 +79,7 @@ export async function readCsv(
     top,
     preamble: top.slice(0, -1).map((cells) => cells.filter(Boolean).join(`${delimiter} `)),
     header: header.slice(0, usedWidth(header)),
+    isPadded: written.some((cell, at) => cell !== header[at]),
     rows,
   };
 }

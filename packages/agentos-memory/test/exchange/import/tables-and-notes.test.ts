@@ -204,3 +204,10 @@ it.each(['csv', 'markdown', 'obsidian'])(
     );
   },
 );
+
+it.each([
+  'content,scope_id\nTea,ann ',
+  'id, content, type, scope, scope_id\n1, Tea, episodic, user, ann',
+])('takes space round a typed owner for a slip, in %j', async (text) => {
+  expect((await imported(file('a.csv', text))).traces).toMatchObject([{ scopeId: 'ann' }]);
+});

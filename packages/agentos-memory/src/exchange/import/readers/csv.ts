@@ -67,9 +67,9 @@ export async function readCsvFile(file: StreamedFile, context: ReadContext): Pro
   return { format: 'csv', entries: entries() };
 }
 
-function fieldsOf({ header }: CsvTable, cells: string[]): Fields {
+function fieldsOf({ header, isPadded }: CsvTable, cells: string[]): Fields {
   // Space round a typed cell is a slip. In an export, "ann " is another owner than "ann".
-  const exact = header.slice(0, 5).join() === EXPORT_COLUMNS ? 'scope_id' : undefined;
+  const exact = !isPadded && header.slice(0, 5).join() === EXPORT_COLUMNS ? 'scope_id' : undefined;
   const read = (name: string, cell = '') => unguardCell(name === exact ? cell : cell.trim());
   // A column without a name is the row number that data frames add.
   return Object.fromEntries(

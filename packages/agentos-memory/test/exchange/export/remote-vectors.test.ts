@@ -33,6 +33,7 @@ describe.each(['json', 'sqlite'])('an export as %s', (format) => {
     const { memory, service, codes } = await remoteBrain(store);
     const target = join(tempDir(), name);
     await memory.export(target, WITH_VECTORS);
+    await memory.close();
     await service.goDown();
 
     const path = format === 'sqlite' ? target : join(tempDir(), 'copy.sqlite');

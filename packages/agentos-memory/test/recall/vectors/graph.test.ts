@@ -72,6 +72,8 @@ it("answers with another process's latest trace, and without its purged one", as
   const { path, contents, traces } = await built();
   const reader = await open(path);
   await reader.catchUp();
+  // A process's first search goes by the scan's file, if that is current.
+  await usesGraph(reader, contents);
   const [nearest] = trueNearest('query', contents);
   const writer = await open(path);
   await writer.purge(traces[contents.indexOf(nearest)].id);

@@ -77,6 +77,16 @@ const flip = (offset) => (scan) => {
   writeFileSync(scan, bytes);
 };
 
+it('is reported once, though upkeep and a search find the damage together', async () => {
+  const { path, scan, contents } = await built();
+  flip(0)(scan);
+  const { codes, onWarning } = listening();
+  const mem = await open(path, { onWarning });
+  const [found] = await Promise.all([byMeaning(mem, 'query'), mem.catchUp()]);
+  expect(found).toEqual(trueNearest('query', contents));
+  expect(codes).toEqual(['INDEX_UNAVAILABLE']);
+});
+
 it.each([
   ['missing', (scan) => rmSync(scan), []],
   ['cut short', (scan) => truncateSync(scan, 5000), ['INDEX_UNAVAILABLE']],

@@ -54,6 +54,8 @@ export class DerivedFile<Facts> {
   readonly isWritable: boolean;
   readonly #brain: Brain;
   readonly #kind: FileKind;
+  /** The time of the last file that was refused. A search and upkeep may both come upon it. */
+  #refused: number | undefined;
 
   private constructor(brain: Brain, kind: FileKind, file: SealedFile) {
     this.#brain = brain;
@@ -81,16 +83,21 @@ export class DerivedFile<Facts> {
     space: Space,
     read: (manifest: Manifest<Facts>) => Promise<T | undefined>,
   ): Promise<T | undefined> {
+    let modified: number | undefined;
     for (const isLastAttempt of [false, true]) {
       const manifest = await this.peek(space);
       const loaded = manifest && (await read(manifest).catch(() => undefined));
-      if (loaded || !(await this.file.stat())) return loaded;
+      if (loaded) return loaded;
+      modified = (await this.file.stat())?.modified;
+      if (modified === undefined) return undefined;
       // Another process may be between replacing the file and committing its checksum.
       if (!isLastAttempt) await new Promise((resolve) => setTimeout(resolve, REPLACING_MS));
     }
+    const isNews = modified !== this.#refused;
+    this.#refused = modified;
     const latest = await this.#manifest(this.#brain.db);
     // A file from before a `reembed` is no fault.
-    if ((latest?.generation ?? space.generation) === space.generation) {
+    if (isNews && (latest?.generation ?? space.generation) === space.generation) {
       const message = `${this.file.path} is damaged or does not belong to this brain as it is now. It will be rebuilt, and search goes on meanwhile.`;
       this.#brain.warn(new MemoryError('INDEX_UNAVAILABLE', message));
     }

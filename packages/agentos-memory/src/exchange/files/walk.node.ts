@@ -159,7 +159,9 @@ export async function walkFolder(
     if (ways.some((way) => excluded(way.join('/')) || leftOut.has(join(realRoot, ...way)))) {
       return 'a link to what is left out';
     }
-    const isHidden = !followLinks && names.some(isPassedOver);
+    // The files of a Kubernetes volume are links into a folder whose name starts with two dots.
+    const isHidden =
+      !followLinks && names.some((name) => isPassedOver(name) && !name.startsWith('..'));
     return isHidden ? 'a link to what is hidden (see "followLinks")' : undefined;
   }
 

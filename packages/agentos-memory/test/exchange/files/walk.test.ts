@@ -59,6 +59,13 @@ it('lets no link lead to what is hidden, ignored or excluded', async () => {
   expect((await reached({ followLinks: true })).slice(3)).toEqual(['l0', 'l1', 'l2/e.md']);
 });
 
+it('reads a Kubernetes volume by its links', async () => {
+  const root = folderOf({ '..2026_01_01/a.md': '' });
+  symlinkSync(join(root, '..2026_01_01'), join(root, '..data'), 'junction');
+  symlinkSync(join(root, '..data/a.md'), join(root, 'a.md'));
+  expect(await walk(root)).toEqual(['a.md']);
+});
+
 it('reports a folder that is too deep, and goes on', async () => {
   const root = folderOf({ [`${'d/'.repeat(70)}deep.md`]: '', 'z.md': '' });
   expect(await walk(root)).toEqual(['LIMIT_EXCEEDED', 'z.md']);

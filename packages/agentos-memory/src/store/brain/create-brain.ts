@@ -94,7 +94,7 @@ export function createBrain(
     });
     const done = await db
       .transaction((trx) => transact(trx, turn, ended))
-      .then((result) => result ?? skippedByHook())
+      .then((result) => result || skippedByHook())
       .catch((cause: unknown) => {
         end();
         return explainIndexFault(cause);

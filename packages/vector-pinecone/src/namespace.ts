@@ -84,18 +84,17 @@ export class Namespace {
     if (ms === 0 || !(await waitUntil(isIndexed, ms))) this.#freshness.abandon(awaited);
   }
 
-  /** `isShort`: the reply was full, and records since deleted took places in it. */
+  /** `isFull`: Pinecone gave `topK` records, counting those since deleted, so it may have more. */
   async query(
     options: QueryOptions,
-  ): Promise<{ matches: ScoredPineconeRecord[]; isShort: boolean; lsn: number | undefined }> {
+  ): Promise<{ matches: ScoredPineconeRecord[]; isFull: boolean; lsn: number | undefined }> {
     const { result, lsn } = await this.#api.call((index) =>
       index.query({ ...options, namespace: this.#name }),
     );
     this.#freshness.observed(lsn);
     const isStale = this.#freshness.staleness(lsn);
     const matches = result.matches.filter(({ id }) => !isStale(id));
-    const isShort = result.matches.length === options.topK && matches.length < options.topK;
-    return { matches, isShort, lsn };
+    return { matches, isFull: result.matches.length === options.topK, lsn };
   }
 
   async fetch(all: string[]): Promise<Map<string, PineconeRecord>> {

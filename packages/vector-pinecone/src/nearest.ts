@@ -13,17 +13,19 @@ export async function nearest(
   request: QueryOptions,
 ): Promise<ScoredPineconeRecord[]> {
   const { topK } = request;
+  const isShort = (reply: { isFull: boolean; matches: unknown[] }) =>
+    reply.isFull && reply.matches.length < topK;
   const whole = await namespace
     .query({ ...request, includeMetadata: true })
     .catch((error: unknown) => {
-      // Otherwise the reply was probably too large.
+      // A 400 for many records probably means that the reply was too large.
       if (topK <= SAFE_TOP_K || statusOf(error) !== 400) throw error;
     });
-  if (whole && !whole.isShort) return whole.matches;
+  if (whole && !isShort(whole)) return whole.matches;
 
   // The ids first and their metadata afterwards, so that no depth makes the reply too large.
   let bare = whole ?? (await namespace.query(request));
-  for (let depth = topK; bare.isShort && bare.matches.length < topK && depth < MAX_TOP_K; ) {
+  for (let depth = topK; isShort(bare) && depth < MAX_TOP_K; ) {
     depth = Math.min(depth * DEEPENING, MAX_TOP_K);
     bare = await namespace.query({ ...request, topK: depth });
   }

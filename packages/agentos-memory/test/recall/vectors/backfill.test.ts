@@ -19,22 +19,22 @@ function holdAnswer(adapter, method, matches = () => true) {
 
 const isGapSearch = (sql) => /^SELECT \*.*embedding_covered/s.test(sql);
 
-async function open(embed) {
+/** A memory with one write that has committed, and whose writer hears so only at `release`. */
+async function withHeldCommit() {
+  const embed = vi.fn(byTopic);
   const adapter = createBetterSqliteAdapter();
   await adapter.open({ filePath: ':memory:' });
   onTestFinished(() => adapter.close());
   const mem = await openMemory({ adapter, embed, onWarning: () => {} });
   await mem.catchUp();
-  return { adapter, mem };
+  const commit = holdAnswer(adapter, 'transaction');
+  const written = mem.remember('A sedan');
+  return { adapter, mem, embed, written, release: await commit };
 }
 
 describe('a search for missing vectors leaves a trace to its writer', () => {
   it('who has yet to hear of the commit', async () => {
-    const embed = vi.fn(byTopic);
-    const { adapter, mem } = await open(embed);
-    const commit = holdAnswer(adapter, 'transaction');
-    const written = mem.remember('A sedan');
-    const release = await commit;
+    const { mem, embed, written, release } = await withHeldCommit();
     await mem.catchUp();
     release();
     await written;
@@ -43,15 +43,11 @@ describe('a search for missing vectors leaves a trace to its writer', () => {
   });
 
   it('who finishes while the answer to the search is on its way', async () => {
-    const embed = vi.fn(byTopic);
-    const { adapter, mem } = await open(embed);
-    const commit = holdAnswer(adapter, 'transaction');
-    const written = mem.remember('A sedan');
-    const releaseCommit = await commit;
+    const { adapter, mem, embed, written, release } = await withHeldCommit();
     const search = holdAnswer(adapter, 'all', isGapSearch);
     const caughtUp = mem.catchUp();
     const releaseSearch = await search;
-    releaseCommit();
+    release();
     await written;
     releaseSearch();
     expect(await caughtUp).toMatchObject({ embedded: 1, missing: 0 });
@@ -59,10 +55,7 @@ describe('a search for missing vectors leaves a trace to its writer', () => {
   });
 
   it('and comes back for it if the writer never hears of the commit', async () => {
-    const { adapter, mem } = await open(byTopic);
-    const commit = holdAnswer(adapter, 'transaction');
-    const written = mem.remember('A sedan');
-    const release = await commit;
+    const { mem, written, release } = await withHeldCommit();
     await mem.catchUp();
     release(Promise.reject(new Error('connection lost')));
     await expect(written).rejects.toThrow('connection lost');

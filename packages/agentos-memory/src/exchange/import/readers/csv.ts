@@ -43,9 +43,10 @@ export async function readCsvFile(file: StreamedFile, context: ReadContext): Pro
     throw new MemoryError('UNKNOWN_FORMAT', `${file.name} has ${fault}.`);
   }
 
+  const fieldsOf = rowReader(table);
   const orderFor = dateOrderFinder(context.options.dateOrder, async function* () {
     const again = await readCsv(textOf(file, context, false), { isHeader });
-    for await (const { cells } of again.rows) yield fieldsOf(table, cells);
+    for await (const { cells } of again.rows) yield fieldsOf(cells);
   });
   async function* entries(): AsyncGenerator<Entry> {
     for await (const { cells, line, problem } of table.rows) {
@@ -59,7 +60,7 @@ export async function readCsvFile(file: StreamedFile, context: ReadContext): Pro
         yield failedEntry(position, badRecord(`${problem ?? excess}.`));
         continue;
       }
-      const fields = fieldsOf(table, cells);
+      const fields = fieldsOf(cells);
       const order = await orderFor(fields);
       yield { position, read: () => [['traces', looseTrace(fields, order)]] };
     }
@@ -67,12 +68,11 @@ export async function readCsvFile(file: StreamedFile, context: ReadContext): Pro
   return { format: 'csv', entries: entries() };
 }
 
-function fieldsOf({ header, isPadded }: CsvTable, cells: string[]): Fields {
+function rowReader({ header, isPadded }: CsvTable): (cells: string[]) => Fields {
   // Space round a typed cell is a slip. In an export, "ann " is another owner than "ann".
   const exact = !isPadded && header.slice(0, 5).join() === EXPORT_COLUMNS ? 'scope_id' : undefined;
   const read = (name: string, cell = '') => unguardCell(name === exact ? cell : cell.trim());
   // A column without a name is the row number that data frames add.
-  return Object.fromEntries(
-    header.flatMap((name, at) => (name ? [[name, read(name, cells[at])]] : [])),
-  );
+  return (cells) =>
+    Object.fromEntries(header.flatMap((name, at) => (name ? [[name, read(name, cells[at])]] : [])));
 }

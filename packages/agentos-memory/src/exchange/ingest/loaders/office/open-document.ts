@@ -47,6 +47,7 @@ export function loadOpenDocument(file: SourceFile): LoadedDocument {
 
 const timesOf = ({ attributes }: Element, name: string) =>
   Math.max(Math.trunc(Number(attributes[`number-${name}`])) || 1, 1);
+const styleOf = ({ attributes }: Element) => attributes['style-name'];
 const rowsOf = (table: Element) => findAll(table, 'table-row');
 
 function columnsOf(table: Element): (index: number) => Element | undefined {
@@ -147,13 +148,13 @@ class Reader {
       if (text !== undefined) runs.push({ text, effect });
       else if (typeof node === 'string') return;
       else if (/^(text-box|p|list|table)$/.test(node.name) && node !== paragraph) boxes.push(node);
-      else for (const child of node.children) visit(child, this.#effectOf(node) ?? effect);
+      else for (const child of node.children) visit(child, this.#effectOf(styleOf(node)) ?? effect);
     };
     visit(paragraph);
     const written = joinRuns(runs);
     const framed = boxes.flatMap((box) => this.#block(box));
     const { attributes } = paragraph;
-    const styles = this.#lineage(paragraph).map((style) => style.attributes.name);
+    const styles = this.#lineage(styleOf(paragraph)).map((style) => style.attributes.name);
     if (styles.includes('Preformatted_20_Text'))
       return [{ kind: 'code', text: written }, ...framed];
     if (paragraph.name !== 'h' && !styles.includes('Title')) {
@@ -183,17 +184,17 @@ class Reader {
     return NO_TEXT.test(name) ? '' : undefined;
   }
 
-  /** An element's style and those that it is based on. */
-  #lineage({ attributes }: Element): Element[] {
+  /** A style and those that it is based on. */
+  #lineage(name: string | undefined): Element[] {
     const styles: Element[] = [];
-    let style = this.#styles.get(`style ${attributes['style-name']}`);
+    let style = this.#styles.get(`style ${name}`);
     while (style && styles.push(style) < 20)
       style = this.#styles.get(`style ${style.attributes['parent-style-name']}`);
     return styles;
   }
 
-  #effectOf(element: Element): Effect | undefined {
-    const properties = this.#lineage(element).map(
+  #effectOf(styleName: string | undefined): Effect | undefined {
+    const properties = this.#lineage(styleName).map(
       (style) => childOf(style, 'text-properties')?.attributes,
     );
     const setting = (name: string) => properties.find((one) => one?.[name])?.[name];
@@ -209,12 +210,11 @@ class Reader {
   /** Whether a cell is crossed out as a whole. Where parts of it are, they say so themselves. */
   #strikes(cell: Element, row: Element, column: Element | undefined): boolean {
     const style =
-      cell.attributes['style-name'] ??
+      styleOf(cell) ??
       row.attributes['default-cell-style-name'] ??
       column?.attributes['default-cell-style-name'];
-    if (!style || this.#effectOf({ ...cell, attributes: { 'style-name': style } }) !== 'struck')
-      return false;
-    return !findAll(cell, 'span').some((span) => this.#effectOf(span) === 'struck');
+    if (!style || this.#effectOf(style) !== 'struck') return false;
+    return !findAll(cell, 'span').some((span) => this.#effectOf(styleOf(span)) === 'struck');
   }
 
   #list(element: Element, outer?: List, depth = 0): Paragraph[] {
